@@ -1,0 +1,206 @@
+"""Public strategies of a repeated game, as automata whose transitions live in arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repgames.engine.errors import LimitError, Problems, RepgamesError, listing, plural, quote
+from repgames.engine.errors import unknown as unknown_name
+from repgames.engine.expressions import Value, names_in
+from repgames.engine.limits import AUTOMATON_STATES
+from repgames.engine.lotteries import Lottery, LotteryLike, lottery
+from repgames.engine.numbers import ONE
+from repgames.engine.results.base import Displayed
+from repgames.engine.tree import Tree, name_fault
+
+# A stage profile: (information set, lottery over its actions), sorted by name.
+Play: TypeAlias = tuple[tuple[str, Lottery], ...]
+# A public lottery over states, by index.
+Draw: TypeAlias = tuple[tuple[int, Value], ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Automaton(Displayed):
+    """A strategy profile of the repeated game that depends on public signals alone.
+
+    State `s` plays `plays[play_of[s]]`. After `signals[y]` it goes to `successor[s, y]`, or, where
+    that is negative, to a state drawn in public from `draws[~successor[s, y]]`. Other signals keep
+    the state. `states` may be any sequence, so a large automaton can name its states on demand.
+
+    >>> grim = automaton("up", {
+    ...     "up": {"play": {"Ann": "work"}, "next": {"bad": "down"}},
+    ...     "down": {"play": {"Ann": "shirk"}},
+    ... })
+    >>> grim.transitions(0)
+    {'bad': ((1, Fraction(1, 1)),)}
+    """
+
+    states: Sequence[str]
+    start: Draw
+    plays: tuple[Play, ...]
+    play_of: NDArray[np.int32]
+    signals: tuple[str, ...]
+    successor: NDArray[np.int32]
+    draws: tuple[Draw, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_states(len(self.states))
+        self.play_of.setflags(write=False)
+        self.successor.setflags(write=False)
+
+    def play(self, state: int) -> Play:
+        return self.plays[int(self.play_of[state])]
+
+    def transitions(self, state: int) -> dict[str, Draw]:
+        """Where each signal leads from `state`, leaving out those that surely keep it."""
+        return {
+            signal: self.draws[~target] if target < 0 else ((target, ONE),)
+            for signal, target in zip(self.signals, self.successor[state].tolist(), strict=True)
+            if target != state
+        }
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Automaton):
+            return NotImplemented
+        return (len(self.states), self.start) == (len(other.states), other.start) and all(
+            (name, self.play(state), self.transitions(state))
+            == (other.states[state], other.play(state), other.transitions(state))
+            for state, name in enumerate(self.states)
+        )
+
+    def __hash__(self) -> int:
+        return hash((len(self.states), self.start))
+
+    def __repr__(self) -> str:
+        return f"<Automaton with {plural(len(self.states), 'state')}>"
+
+
+def check_states(count: int) -> None:
+    """Refuse an automaton of so many states, if it is over the limit."""
+    if count > AUTOMATON_STATES:
+        raise LimitError(
+            f"the automaton is over the limit of {AUTOMATON_STATES:,} (2^22) states; "
+            "use a shorter memory or fewer signals"
+        )
+
+
+def play(profile: Mapping[str, LotteryLike]) -> Play:
+    """Read a stage profile: information set -> an action, or action -> probability."""
+    choices = ((str(infoset), lottery(choice)) for infoset, choice in profile.items())
+    return tuple(sorted(choices, key=lambda choice: choice[0]))
+
+
+def automaton(start: LotteryLike, states: Mapping[str, Mapping[str, Any]]) -> Automaton:
+    """Build an automaton as a game file writes it: each state has `play` and, if it moves, `next`.
+
+    >>> automaton("trusted", {
+    ...     "trusted": {
+    ...         "play": {"trust": "buy", "effort": {"work": 0.9, "shirk": 0.1}},
+    ...         "next": {"complaint": {"trusted": "1 - pi", "banned": "pi"}},
+    ...     },
+    ...     "banned": {"play": {"trust": "stay out", "effort": "shirk"}},
+    ... })
+    <Automaton with 2 states>
+    """
+    check_states(len(states))
+    names = tuple(map(str, states))
+    if cause := name_fault(names, "state"):
+        raise RepgamesError(cause)
+    index = {name: position for position, name in enumerate(names)}
+    problems = Problems()
+
+    def draw(source: LotteryLike, where: str, *key: str) -> Draw:
+        targets = lottery(source)
+        for name, _ in targets:
+            if name not in index:
+                problems.add(where, unknown_name("state", name, names), *key)
+        return tuple((index.get(name, 0), weight) for name, weight in targets)
+
+    first = draw(start, "start", "start")
+    plays: dict[Play, int] = {}
+    draws: dict[Draw, int] = {}
+    signals: dict[str, int] = {}
+    play_of, moves = [], []
+    for state, (name, entry) in enumerate(zip(names, states.values(), strict=True)):
+        where = f"state {quote(name)}"
+        if not isinstance(entry, Mapping) or not all(
+            isinstance(v, Mapping) for v in entry.values()
+        ):
+            raise RepgamesError(f"{where}: give it 'play' and 'next', each a mapping")
+        for key in entry.keys() - {"play", "next"}:
+            problems.add(where, unknown_name("key", key, ("play", "next")), "states", name, key)
+        play_of.append(plays.setdefault(play(entry.get("play", {})), len(plays)))
+        for signal, source in entry.get("next", {}).items():
+            targets = draw(source, where, "states", name, "next", signal)
+            sure = len(targets) == 1 and targets[0][1] == 1
+            target = targets[0][0] if sure else ~draws.setdefault(targets, len(draws))
+            moves.append((state, signals.setdefault(str(signal), len(signals)), target))
+    problems.raise_any()
+    successor = np.repeat(np.arange(len(names), dtype=np.int32)[:, None], len(signals), axis=1)
+    for state, column, target in moves:
+        successor[state, column] = target
+    return Automaton(
+        names, first, (*plays,), np.array(play_of, np.int32), (*signals,), successor, (*draws,)
+    )
+
+
+def play_faults(profile: Play, tree: Tree) -> list[tuple[str | None, str]]:
+    """What `profile` names that the tree lacks, or leaves out: (information set, cause) pairs."""
+    faults: list[tuple[str | None, str]] = []
+    for name, choice in profile:
+        try:
+            actions = tree.infoset(name).actions
+        except RepgamesError as error:
+            faults.append((name, str(error)))
+            continue
+        faults += [
+            (name, f"at {quote(name)}, {unknown_name('action', action, actions)}")
+            for action, _ in choice
+            if action not in actions
+        ]
+    given = dict(profile)
+    missing = [each.name for each in tree.infosets if len(each.actions) > 1]
+    if (missing := [name for name in missing if name not in given]) and not faults:
+        faults.append((None, f"nothing is played at {listing(missing)}; reached or not, each "
+                             "information set needs an action"))  # fmt: skip
+    return faults
+
+
+def check_fit(
+    machine: Automaton, name: str, tree: Tree, parameters: Mapping[str, object], problems: Problems
+) -> None:
+    """Report each signal, information set, action or parameter of `machine` that the game lacks.
+
+    Probabilities are checked when the automaton is used, so that parameter values which spoil one
+    automaton leave the rest of the game usable.
+    """
+
+    def fault(mask: Any, cause: str, *key: str) -> None:
+        state = machine.states[int(np.argmax(mask))]
+        where = f"automaton {quote(name)}, state {quote(state)}"
+        problems.add(where, cause, "automata", name, "states", state, *key)
+
+    def unknown_in(choice: Lottery | Draw) -> list[str]:
+        used = (used for _, weight in choice for used in names_in(weight))
+        return [unknown_name("parameter", n, parameters) for n in used if n not in parameters]
+
+    for cause in unknown_in(machine.start):
+        problems.add(f"automaton {quote(name)}, start", cause, "automata", name, "start")
+    for position, profile in enumerate(machine.plays):
+        faults = play_faults(profile, tree)
+        faults += [(infoset, cause) for infoset, choice in profile for cause in unknown_in(choice)]
+        for infoset, cause in faults:
+            fault(machine.play_of == position, cause, "play", *([infoset] if infoset else []))
+    for position, targets in enumerate(machine.draws):
+        for cause in unknown_in(targets):
+            fault((machine.successor == ~position).any(axis=1), cause, "next")
+    known = set(tree.signals) if machine.signals else set()
+    for column, signal in enumerate(machine.signals):
+        if signal not in known:
+            moved = machine.successor[:, column] != np.arange(len(machine.states))
+            fault(moved, unknown_name("signal", signal, tree.signals), "next", signal)

@@ -1,0 +1,100 @@
+"""Behaviour profiles, and what follows from one: reach probabilities and expected payoffs.
+
+A `Behavior` has a distribution over actions for every information set, by `Infoset.index`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, TypeAlias
+
+from repgames.engine.automata import Play, play, play_faults
+from repgames.engine.errors import RepgamesError, quote
+from repgames.engine.lotteries import LotteryLike, distribution
+from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.strategies import Strategy
+from repgames.engine.tree import Tree
+
+if TYPE_CHECKING:
+    from repgames.engine.game import Game
+
+Behavior: TypeAlias = tuple[tuple[Fraction, ...], ...]
+
+
+def read_behavior(game: Game, profile: Mapping[str, LotteryLike] | Play) -> Behavior:
+    """Check and evaluate a profile given by names, at the game's parameter values."""
+    profile = play(profile) if isinstance(profile, Mapping) else profile
+    if faults := play_faults(profile, game.tree):
+        raise RepgamesError("\n".join(cause for _, cause in faults))
+    behavior: list[tuple[Fraction, ...]] = [(ONE,)] * len(game.tree.infosets)
+    for name, choice in profile:
+        try:
+            weights = dict(zip(dict(choice), distribution(choice, game.values), strict=True))
+        except RepgamesError as error:
+            raise RepgamesError(f"at {quote(name)}, {error}") from None
+        infoset = game.tree.infoset(name)
+        behavior[infoset.index] = tuple(weights.get(action, ZERO) for action in infoset.actions)
+    return tuple(behavior)
+
+
+def named_behavior(tree: Tree, behavior: Behavior) -> dict[str, dict[str, Fraction]]:
+    """Information set -> action -> probability."""
+    return {
+        infoset.name: dict(zip(infoset.actions, weights, strict=True))
+        for infoset, weights in zip(tree.infosets, behavior, strict=True)
+    }
+
+
+def sure(action: int, count: int) -> tuple[Fraction, ...]:
+    """The distribution that plays one of `count` actions for certain."""
+    return (ZERO,) * action + (ONE,) + (ZERO,) * (count - action - 1)
+
+
+def pure_behavior(tree: Tree, strategies: Sequence[Strategy]) -> Behavior:
+    """One pure strategy a player, as behaviour; where one is silent, its first action stands in."""
+    behavior: list[tuple[Fraction, ...]] = [()] * len(tree.infosets)
+    for infosets, strategy in zip(tree.infosets_of, strategies, strict=True):
+        for infoset, action in zip(infosets, strategy, strict=True):
+            behavior[infoset.index] = sure(max(action, 0), len(infoset.actions))
+    return tuple(behavior)
+
+
+def odds(game: Game, behavior: Behavior, node: int) -> tuple[Fraction, ...]:
+    """The probability of each branch of a node that is no leaf."""
+    infoset = game.tree.infoset_of[node]
+    return behavior[infoset] if infoset >= 0 else game.probabilities[node]
+
+
+def reach(game: Game, behavior: Behavior) -> list[Fraction]:
+    """The probability of reaching each node."""
+    tree = game.tree
+    reached = [ONE] + [ZERO] * (len(tree.nodes) - 1)
+    for index, parent in enumerate(tree.parent[1:], 1):
+        if reached[parent] and (weight := odds(game, behavior, parent)[tree.branch[index]]):
+            reached[index] = reached[parent] * weight
+    return reached
+
+
+def node_values(
+    game: Game, behavior: Behavior, player: int, at_leaves: Mapping[int, Fraction] | None = None
+) -> list[Fraction]:
+    """A player's expected payoff from each node on; `at_leaves` replaces her leaf payoffs."""
+    tree = game.tree
+    values = [ZERO] * len(tree.nodes)
+    for leaf in tree.leaves:
+        values[leaf] = game.payoffs[leaf][player] if at_leaves is None else at_leaves[leaf]
+    for index in range(len(values) - 1, 0, -1):
+        if weight := odds(game, behavior, tree.parent[index])[tree.branch[index]]:
+            values[tree.parent[index]] += weight * values[index]
+    return values
+
+
+def expected_payoffs(game: Game, behavior: Behavior) -> tuple[Fraction, ...]:
+    """Each player's expected payoff in the stage."""
+    reached = reach(game, behavior)
+    ends = [(reached[leaf], game.payoffs[leaf]) for leaf in game.tree.leaves if reached[leaf]]
+    return tuple(
+        sum((weight * payoffs[player] for weight, payoffs in ends), ZERO)
+        for player in range(len(game.players))
+    )

@@ -1,0 +1,257 @@
+"""Expressions in named parameters, and inequalities between them.
+
+A constant is a plain `Fraction`; anything with a name in it is an `Expr`. An `Expr` is stored in
+postfix order, so that evaluating, comparing and printing it never recurse.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from fractions import Fraction
+from functools import cached_property, reduce
+from typing import Any, TypeAlias, TypeVar
+
+from repgames.engine.errors import RepgamesError, quote, unknown
+from repgames.engine.numbers import ZERO, bounded, decimal_text, exact, fraction_text, power
+
+T = TypeVar("T")
+
+
+class Op(Enum):
+    """An operation. `NEG` takes one operand, the others two."""
+
+    ADD = "+"
+    SUB = "-"
+    MUL = "*"
+    DIV = "/"
+    POW = "^"
+    NEG = "neg"
+    MIN = "min"
+    MAX = "max"
+
+
+# Python's operators, for folding an expression over any kind of number.
+ARITHMETIC: Mapping[Op, Callable[..., Any]] = {
+    Op.ADD: operator.add,
+    Op.SUB: operator.sub,
+    Op.MUL: operator.mul,
+    Op.DIV: operator.truediv,
+    Op.POW: operator.pow,
+    Op.NEG: operator.neg,
+    Op.MIN: min,
+    Op.MAX: max,
+}
+
+
+def _method(op: Op, swapped: bool = False) -> Callable[[Expr, Value | float], Value]:
+    def method(self: Expr, other: Value | float) -> Value:
+        value = other if isinstance(other, Expr) else exact(other)
+        return combine(op, value, self) if swapped else combine(op, self, value)
+
+    return method
+
+
+@dataclass(frozen=True, repr=False)
+class Expr:
+    """An expression with at least one parameter in it. Python's operators build larger ones.
+
+    >>> alpha, p = symbols("alpha p")
+    >>> print((1 - alpha) * p)
+    (1 - alpha)*p
+    """
+
+    program: tuple[Fraction | str | Op, ...]
+
+    __add__, __radd__ = _method(Op.ADD), _method(Op.ADD, True)
+    __sub__, __rsub__ = _method(Op.SUB), _method(Op.SUB, True)
+    __mul__, __rmul__ = _method(Op.MUL), _method(Op.MUL, True)
+    __truediv__, __rtruediv__ = _method(Op.DIV), _method(Op.DIV, True)
+    __pow__, __rpow__ = _method(Op.POW), _method(Op.POW, True)
+
+    def __neg__(self) -> Value:
+        return combine(Op.NEG, self)
+
+    def __str__(self) -> str:
+        return text(self)
+
+    def __repr__(self) -> str:
+        return f"expression({text(self)!r})"
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(step for step in self.program if isinstance(step, str)))
+
+
+Value: TypeAlias = Fraction | Expr
+
+
+def symbols(names: str) -> tuple[Expr, ...]:
+    """One expression for each of the space-separated parameter names.
+
+    >>> p, c = symbols("p c")
+    >>> p - c
+    expression('p - c')
+    """
+    return tuple(Expr((name,)) for name in names.split())
+
+
+def names_in(value: Value) -> tuple[str, ...]:
+    return value.names if isinstance(value, Expr) else ()
+
+
+def fold(
+    value: Value,
+    number: Callable[[Fraction], T],
+    name: Callable[[str], T],
+    apply: Callable[..., T],
+) -> T:
+    """Compute `value` bottom-up in another domain; `apply` gets an `Op` and its operands."""
+    stack: list[T] = []
+    for step in _program(value):
+        if isinstance(step, str):
+            stack.append(name(step))
+        elif step is Op.NEG:
+            stack[-1] = apply(step, stack[-1])
+        elif isinstance(step, Op):
+            right = stack.pop()
+            stack[-1] = apply(step, stack[-1], right)
+        else:
+            stack.append(number(step))
+    return stack[0]
+
+
+def evaluate(value: Value, values: Mapping[str, Fraction]) -> Fraction:
+    """The exact number that `value` takes at these parameter values."""
+    if not isinstance(value, Expr):
+        return value
+    try:
+        return fold(value, lambda number: number, values.__getitem__, _compute)
+    except KeyError as error:
+        raise RepgamesError(unknown("parameter", error.args[0], values)) from None
+    except RepgamesError as error:
+        raise type(error)(f"{error} (in {quote(value)})") from None
+
+
+def substitute(value: Value, replacements: Mapping[str, Value]) -> Value:
+    """`value` with some of its names replaced."""
+    return fold(value, lambda n: n, lambda name: replacements.get(name, Expr((name,))), combine)
+
+
+def minimum(*values: Value) -> Value:
+    return reduce(lambda a, b: combine(Op.MIN, a, b), values)
+
+
+def maximum(*values: Value) -> Value:
+    return reduce(lambda a, b: combine(Op.MAX, a, b), values)
+
+
+def combine(op: Op, *operands: Value) -> Value:
+    """Apply `op`, computing constants and dropping zeros and ones so that results read well."""
+    constants = [operand for operand in operands if not isinstance(operand, Expr)]
+    if len(constants) == len(operands):
+        return _compute(op, *constants)
+    left, right = operands[0], operands[-1]
+    if op is Op.DIV and right == 0:
+        raise RepgamesError("division by zero")
+    if op is Op.MUL and ZERO in operands:
+        return ZERO
+    if (op, right) in _RIGHT_IDENTITIES:
+        return left
+    if (op is Op.ADD and left == 0) or (op is Op.MUL and left == 1):
+        return right
+    if op is Op.SUB and left == 0:
+        return combine(Op.NEG, right)
+    return Expr((*_program(left), *(() if op is Op.NEG else _program(right)), op))
+
+
+_RIGHT_IDENTITIES = ((Op.ADD, 0), (Op.SUB, 0), (Op.MUL, 1), (Op.DIV, 1), (Op.POW, 1))
+
+
+def _program(value: Value) -> tuple[Fraction | str | Op, ...]:
+    return value.program if isinstance(value, Expr) else (value,)
+
+
+def _compute(op: Op, *operands: Fraction) -> Fraction:
+    try:
+        return power(*operands) if op is Op.POW else bounded(ARITHMETIC[op](*operands))
+    except ZeroDivisionError:
+        raise RepgamesError("division by zero") from None
+
+
+# How tightly each form binds, for the parser and for printers.
+SUM, PRODUCT, SIGN, POWER, ATOM = range(5)
+BINDING = {Op.ADD: SUM, Op.SUB: SUM, Op.MUL: PRODUCT, Op.DIV: PRODUCT, Op.NEG: SIGN, Op.POW: POWER}
+
+
+def text(value: Value, decimals: bool = False) -> str:
+    """`value` as text that parses back to it; `decimals` prefers 0.5 to 1/2."""
+
+    def number(constant: Fraction) -> tuple[str, int]:
+        written = decimal_text(constant) if decimals else fraction_text(constant)
+        return written, PRODUCT if "/" in written else SIGN if constant < 0 else ATOM
+
+    return fold(value, number, lambda name: (name, ATOM), _write)[0]
+
+
+def _write(op: Op, *operands: tuple[str, int]) -> tuple[str, int]:
+    def at_least(operand: tuple[str, int], binding: int) -> str:
+        return operand[0] if operand[1] >= binding else f"({operand[0]})"
+
+    left, right = operands[0], operands[-1]
+    if op in (Op.MIN, Op.MAX):
+        return f"{op.value}({left[0]}, {right[0]})", ATOM
+    if op is Op.NEG:
+        return "-" + at_least(left, POWER), SIGN
+    if op is Op.POW:
+        return f"{at_least(left, ATOM)}^{at_least(right, ATOM)}", POWER
+    binding = BINDING[op]
+    sign = f" {op.value} " if binding == SUM else op.value
+    after = at_least(right, ATOM if right[0].startswith("-") else binding + 1)
+    return at_least(left, binding) + sign + after, binding
+
+
+RELATIONS: Mapping[str, Callable[[Any, Any], Any]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "=": operator.eq,
+    "!=": operator.ne,
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Condition:
+    """A chain of comparisons; `relations` are keys of `RELATIONS` and stand between `terms`.
+
+    >>> from repgames.engine import condition
+    >>> condition("0 < p <= 1").holds({"p": Fraction(1)})
+    True
+    """
+
+    terms: tuple[Value, ...]
+    relations: tuple[str, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for term in self.terms for name in names_in(term)))
+
+    @property
+    def comparisons(self) -> tuple[tuple[Value, str, Value], ...]:
+        return tuple(zip(self.terms[:-1], self.relations, self.terms[1:], strict=True))
+
+    def holds(self, values: Mapping[str, Fraction]) -> bool:
+        return all(
+            RELATIONS[relation](evaluate(left, values), evaluate(right, values))
+            for left, relation, right in self.comparisons
+        )
+
+    def __str__(self) -> str:
+        rest = (f" {relation} {text(right)}" for _, relation, right in self.comparisons)
+        return text(self.terms[0]) + "".join(rest)
+
+    def __repr__(self) -> str:
+        return f"condition({str(self)!r})"

@@ -1,0 +1,344 @@
+"""A game: a tree, the parameters that it is written in, and how it is repeated."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from repgames.engine.automata import Automaton, check_fit
+from repgames.engine.errors import GameError, Problem, Problems, RepgamesError, plural, quote
+from repgames.engine.errors import unknown as unknown_name
+from repgames.engine.expressions import Condition, Expr, Value, evaluate
+from repgames.engine.lotteries import distribution
+from repgames.engine.nodes import Node
+from repgames.engine.normal_form import NormalForm, SymbolicNormalForm
+from repgames.engine.numbers import ONE, decimal_text
+from repgames.engine.parameters import resolve
+from repgames.engine.parser import ValueLike, condition, expression, normalise
+from repgames.engine.results.base import Displayed
+from repgames.engine.strategies import Strategies
+from repgames.engine.tree import Tree, name_fault
+
+if TYPE_CHECKING:
+    import networkx
+
+
+@dataclass(frozen=True)
+class Family:
+    """How to build a game again when its tree or its automata depend on the parameters.
+
+    `build(settings, automata)` returns the game whose tree can play those automata.
+    """
+
+    build: Callable[[Mapping[str, ValueLike], tuple[str, ...]], Game]
+    settings: Mapping[str, ValueLike]
+    automata: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class About:
+    """Words about a game. They change no result, and two games may be equal though these differ.
+
+    `fixed` holds the settings that shaped the tree or the automata, such as a window's length.
+    `notes` are printed with results. `refusals` maps a job, such as "payoff-set", to the reason
+    why it means nothing for this game.
+
+    >>> About(citation="Selten (1975)").citation
+    'Selten (1975)'
+    """
+
+    name: str = ""
+    citation: str = ""
+    description: str = ""
+    meanings: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    fixed: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    refusals: Mapping[str, str] = dataclasses.field(default_factory=dict)
+
+
+class Game(Displayed):
+    """An immutable extensive-form game, checked when it is built.
+
+    `parameters` keeps the definitions and `values` their numbers. `payoffs` (by leaf) and
+    `probabilities` (by chance node) are the tree's numbers, keyed by node index.
+
+    >>> from repgames.engine import leaf, move
+    >>> entry = Game(
+    ...     players=["Entrant", "Incumbent"],
+    ...     parameters={"cost": 1},
+    ...     require=["cost >= 0"],
+    ...     root=move("Entrant", {
+    ...         "out": leaf(0, 2),
+    ...         "in": move("Incumbent", {"fight": leaf("-cost", "-cost"), "yield": leaf(1, 1)}),
+    ...     }),
+    ... )
+    >>> entry.with_parameters(cost=0.5).normal_form().payoffs((1, 0))
+    (Fraction(-1, 2), Fraction(-1, 2))
+    """
+
+    def __init__(
+        self,
+        *,
+        players: Sequence[str],
+        root: Node | Tree,
+        title: str = "",
+        parameters: Mapping[str, ValueLike] | None = None,
+        require: Iterable[str | Condition] = (),
+        short_run: Iterable[str] = (),
+        discount: ValueLike | Mapping[str, ValueLike] | None = None,
+        automata: Mapping[str, Automaton] | None = None,
+        about: About | None = None,
+        family: Family | None = None,
+    ) -> None:
+        self.title = title
+        self.players = tuple(players)
+        self.short_run = _short_run(self.players, tuple(short_run))
+        self.parameters: Mapping[str, Value] = MappingProxyType(_read(parameters or {}))
+        self.require = tuple(map(condition, require))
+        self.discount: Value | Mapping[str, Value] | None = None
+        if isinstance(discount, Mapping):
+            self.discount = MappingProxyType({p: expression(d) for p, d in discount.items()})
+        elif discount is not None:
+            self.discount = expression(discount)
+        self.automata: Mapping[str, Automaton] = MappingProxyType(dict(automata or {}))
+        self.about, self.family = about or About(), family
+        self.root: Node = root.root if isinstance(root, Tree) else root
+        reusable = isinstance(root, Tree) and root.players == self.players
+        self.tree: Tree = root if reusable else Tree(self.root, self.players)  # type: ignore[assignment]
+        self.values: Mapping[str, Fraction] = MappingProxyType(
+            resolve(self.parameters, self.require)
+        )
+        problems = Problems()
+        self.payoffs: Mapping[int, tuple[Fraction, ...]] = self._payoffs(problems)
+        self.probabilities: Mapping[int, tuple[Fraction, ...]] = self._probabilities(problems)
+        self._check_discount(problems)
+        for name, machine in self.automata.items():
+            check_fit(machine, name, self.tree, self.parameters, problems)
+        problems.raise_any()
+        self._built = True
+
+    def _payoffs(self, problems: Problems) -> dict[int, tuple[Fraction, ...]]:
+        payoffs: dict[int, Any] = {}
+        known: dict[int, Fraction] = {}  # By identity: hashing an expression costs as much again.
+        for index in self.tree.leaves:
+            payoffs[index] = written = self.tree.leaf(index).payoffs
+            if Expr not in map(type, written):
+                continue
+            for value in written:
+                if id(value) not in known:
+                    try:
+                        known[id(value)] = evaluate(value, self.values)
+                    except RepgamesError as error:
+                        known[id(value)] = ONE
+                        problems.add(self.tree.where(index), str(error), "tree", index)
+            payoffs[index] = tuple(known[id(value)] for value in written)
+        return payoffs
+
+    def _probabilities(self, problems: Problems) -> dict[int, tuple[Fraction, ...]]:
+        probabilities = {}
+        known: dict[tuple[int, ...], tuple[Fraction, ...]] = {}
+        for index in self.tree.chance_nodes:
+            node = self.tree.chance(index)
+            key = tuple(map(id, node.probabilities))
+            if key not in known:
+                try:
+                    branches = zip(node.actions, node.probabilities, strict=True)
+                    known[key] = distribution(branches, self.values)
+                except RepgamesError as error:
+                    known[key] = ()
+                    problems.add(f"chance at {self.tree.where(index)}", str(error), "tree", index)
+            probabilities[index] = known[key]
+        return probabilities
+
+    def _check_discount(self, problems: Problems) -> None:
+        def fault(cause: str) -> None:
+            problems.add("discount", cause, "discount")
+
+        factors = [] if self.discount is None else [self.discount]
+        if isinstance(self.discount, Mapping):
+            factors = list(self.discount.values())
+            for player in self.discount:
+                if player not in self.players:
+                    fault(unknown_name("player", player, self.players))
+                elif player in self.short_run:
+                    fault(f"{quote(player)} is short-run, and has no discount factor")
+            for player in self.players:
+                if player not in self.discount and player not in self.short_run:
+                    fault(f"{quote(player)} has no discount factor")
+        for factor in factors:
+            try:
+                number = evaluate(factor, self.values)  # type: ignore[arg-type]
+            except RepgamesError as error:
+                fault(str(error))
+                continue
+            if not 0 <= number < 1:
+                fault(f"{decimal_text(number)} is outside its domain, 0 <= delta < 1")
+
+    def replace(self, **changes: Any) -> Game:
+        """A copy with some constructor arguments changed. It no longer belongs to a family."""
+        arguments = dict(zip(_PARTS, self._parts(), strict=True))
+        return Game(**{**arguments, "root": self.tree, "about": self.about, **changes})
+
+    def with_parameters(self, /, **settings: ValueLike) -> Game:
+        """The game at other parameter values. `delta` also gives a discount factor to one without."""
+        if not settings:
+            return self
+        if self.family:
+            return self.family.build({**self.family.settings, **settings}, tuple(self.automata))
+        changes, discount = _read(settings), self.discount
+        known = set(self.parameters)
+        plain_discount = isinstance(discount, Fraction) and "delta" not in known
+        if "delta" in changes and (discount is None or plain_discount):
+            known.add("delta")
+            discount = Expr(("delta",))
+        for name in changes.keys() - known:
+            raise RepgamesError(unknown_name("parameter", name, self.parameters))
+        return self.replace(parameters={**self.parameters, **changes}, discount=discount)
+
+    @property
+    def automaton_names(self) -> tuple[str, ...]:
+        """The automata that the game holds, and those that its family builds on demand."""
+        return tuple(
+            dict.fromkeys([*(self.family.automata if self.family else ()), *self.automata])
+        )
+
+    def with_automata(self, *names: str) -> Game:
+        """The game with these automata (all, if none is named) and a tree that can play them."""
+        for name in names:
+            if name not in self.automaton_names:
+                raise RepgamesError(unknown_name("automaton", name, self.automaton_names))
+        names = names or self.automaton_names
+        if self.family is None or all(name in self.automata for name in names):
+            return self
+        return self.family.build(self.family.settings, names)
+
+    def playing(self, automaton: str | Automaton) -> tuple[Game, Automaton]:
+        """An automaton, given by name or as a value, with the game that it fits."""
+        if isinstance(automaton, str):
+            game = self.with_automata(automaton)
+            return game, game.automata[automaton]
+        problems = Problems()
+        check_fit(automaton, "given", self.tree, self.parameters, problems)
+        problems.raise_any()
+        return self, automaton
+
+    def player_index(self, name: str) -> int:
+        if name not in self.players:
+            raise RepgamesError(unknown_name("player", name, self.players))
+        return self.players.index(name)
+
+    @property
+    def long_run(self) -> tuple[int, ...]:
+        """The indices of the players who live for ever."""
+        return tuple(i for i, player in enumerate(self.players) if player not in self.short_run)
+
+    @property
+    def discount_expressions(self) -> tuple[Value, ...]:
+        """Each player's discount factor as written; a short-run player's is 0."""
+        discount = self.discount
+        if discount is None and self.long_run:
+            raise RepgamesError(
+                "the game has no discount factor; add 'discount' to it, or use --set delta=0.9"
+            )
+        factors: list[Any] = [Fraction(0)] * len(self.players)
+        for i in self.long_run:
+            factors[i] = discount[self.players[i]] if isinstance(discount, Mapping) else discount
+        return tuple(factors)
+
+    @property
+    def discount_factors(self) -> tuple[Fraction, ...]:
+        """Each player's discount factor; a short-run player's is 0."""
+        return tuple(evaluate(factor, self.values) for factor in self.discount_expressions)
+
+    @property
+    def monitoring(self) -> str:
+        """The monitoring that repeated-game results assume, as a sentence."""
+        if self.tree.has_signals:
+            count = plural(len(self.tree.signals), "signal")
+            return f"Public monitoring: after each stage everyone sees the leaf's signal ({count})."
+        return "Perfect monitoring: after each stage everyone sees the whole path of actions."
+
+    @cached_property
+    def chance_reach(self) -> list[Fraction]:
+        """For each node, the product of chance's probabilities on the way to it."""
+        reach = [ONE] * len(self.tree.nodes)
+        for index in range(1, len(reach)) if self.probabilities else ():
+            parent = self.tree.parent[index]
+            odds = self.probabilities.get(parent)
+            reach[index] = reach[parent] * odds[self.tree.branch[index]] if odds else reach[parent]
+        return reach
+
+    def strategies(self, *, full: bool = False) -> tuple[Strategies, ...]:
+        """Each player's pure strategies, reduced unless `full`. None is enumerated until asked."""
+        return tuple(Strategies(self.tree, player, full) for player in range(len(self.players)))
+
+    def normal_form(self, *, full: bool = False) -> NormalForm:
+        """The exact payoff of every pure profile."""
+        return NormalForm.of(self, full)
+
+    def symbolic_normal_form(self, *, full: bool = False) -> SymbolicNormalForm:
+        """The payoff of every pure profile as an expression in the parameters."""
+        return SymbolicNormalForm.of(self, full)
+
+    def to_networkx(self) -> networkx.DiGraph[int]:
+        """The tree as a directed graph on preorder indices, with its labels and numbers."""
+        from repgames.engine.graphs import tree_graph
+
+        return tree_graph(self)
+
+    def _parts(self) -> tuple[Any, ...]:
+        parts = (getattr(self, name) for name in _PARTS)
+        return tuple(dict(part) if isinstance(part, Mapping) else part for part in parts)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Game) and self._parts() == other._parts()
+
+    def __hash__(self) -> int:
+        return hash((self.title, self.players, self.root))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        if "_built" in self.__dict__:
+            raise AttributeError("a Game is immutable; use with_parameters() or replace()")
+        super().__setattr__(name, value)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        arguments = dict(zip(_PARTS, self._parts(), strict=True))
+        return _unpickle, ({**arguments, "about": self.about, "family": self.family},)
+
+    def __repr__(self) -> str:
+        sizes = f"{plural(len(self.players), 'player')}, {plural(self.root.size, 'node')}"
+        return f"<Game {quote(self.title) + ': ' if self.title else 'with '}{sizes}>"
+
+
+_PARTS = ("title", "players", "short_run", "parameters", "require", "discount", "root", "automata")
+
+
+def _unpickle(arguments: dict[str, Any]) -> Game:
+    return Game(**arguments)
+
+
+def _read(parameters: Mapping[str, ValueLike]) -> dict[str, Value]:
+    read = {}
+    for name, value in parameters.items():
+        try:
+            read[normalise(name)] = expression(value)
+        except RepgamesError as error:
+            raise type(error)(f"parameter {quote(name)}: {error}") from None
+    return read
+
+
+def _short_run(players: tuple[str, ...], names: tuple[str, ...]) -> tuple[str, ...]:
+    def refuse(key: str, cause: str) -> NoReturn:
+        raise GameError(Problem(key, cause, (key,)))
+
+    if cause := name_fault(players, "player"):
+        refuse("players", cause)
+    for name in names:
+        if name not in players:
+            refuse("short-run", unknown_name("player", name, players))
+    return tuple(player for player in players if player in names)

@@ -1,0 +1,42 @@
+"""Probability distributions over names, as chance nodes, mixed play and transitions use them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import TypeAlias
+
+from repgames.engine.errors import RepgamesError, quote
+from repgames.engine.expressions import Expr, Value, evaluate
+from repgames.engine.numbers import ONE, decimal_text
+from repgames.engine.parser import ValueLike, expression
+
+Lottery: TypeAlias = tuple[tuple[str, Value], ...]
+LotteryLike: TypeAlias = str | Mapping[str, ValueLike]
+
+
+def lottery(source: LotteryLike) -> Lottery:
+    """Read one sure name, or a mapping from names to probabilities."""
+    if isinstance(source, Mapping):
+        return tuple((str(name), expression(weight)) for name, weight in source.items())
+    return ((str(source), ONE),)
+
+
+def distribution(
+    branches: Iterable[tuple[str, Value]], values: Mapping[str, Fraction]
+) -> tuple[Fraction, ...]:
+    """The probabilities of `branches` at these parameter values, checked."""
+    probabilities = []
+    for name, weight in branches:
+        probability = evaluate(weight, values)
+        if not 0 <= probability <= 1:
+            formula = f"{weight} = " if isinstance(weight, Expr) else ""
+            raise RepgamesError(
+                f"the probability of {quote(name)} is {formula}{decimal_text(probability)}, "
+                "outside 0 to 1"
+            )
+        probabilities.append(probability)
+    if (total := sum(probabilities)) != 1:
+        hint = "; write fractions such as 1/3 exactly" if abs(total - 1) * 40 < 1 else ""
+        raise RepgamesError(f"the probabilities sum to {decimal_text(total)}, not 1{hint}")
+    return tuple(probabilities)

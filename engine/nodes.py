@@ -1,0 +1,175 @@
+"""The nodes of a game tree, and the constructors that nest to build one.
+
+Nodes are immutable, so one subtree may appear in many places. Each knows its size, which lets a
+limit be checked before a shared subtree is expanded.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, TypeAlias
+
+from repgames.engine.errors import LimitError, RepgamesError, quote
+from repgames.engine.expressions import Value
+from repgames.engine.limits import TREE_NODES
+from repgames.engine.parser import ValueLike, expression
+
+
+class _Node:
+    __slots__ = ()
+    size: int
+
+    def _own(self) -> tuple[object, ...]:
+        raise NotImplementedError
+
+    def __eq__(self, other: Any) -> bool:
+        if not isinstance(other, _Node) or self.size != other.size:
+            return False
+        return all(a._own() == b._own() for a, b in zip(walk(self), walk(other), strict=False))
+
+    def __hash__(self) -> int:
+        return hash((self.size, self._own()))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} with {self.size - 1:,} nodes below it>"
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Leaf(_Node):
+    """The end of the stage: a payoff for each player, and the signal that everyone then sees."""
+
+    payoffs: tuple[Value, ...]
+    signal: str | None = None
+
+    actions: ClassVar[tuple[str, ...]] = ()
+    children: ClassVar[tuple[Node, ...]] = ()
+    size: ClassVar[int] = 1  # type: ignore[misc]
+    depth: ClassVar[int] = 0
+
+    def _own(self) -> tuple[object, ...]:
+        return self.payoffs, self.signal
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class _Branching(_Node):
+    actions: tuple[str, ...]
+    children: tuple[Node, ...]
+    size: int = field(init=False)
+    depth: int = field(init=False)
+
+    def __post_init__(self) -> None:
+        size, depth = 1, 0
+        for child in self.children:
+            size += child.size
+            depth = max(depth, child.depth + 1)
+        object.__setattr__(self, "size", size)
+        object.__setattr__(self, "depth", depth)
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Move(_Branching):
+    """A player's choice. Nodes with one `infoset` name look alike to her; `None` stands alone."""
+
+    player: str
+    infoset: str | None = None
+
+    def _own(self) -> tuple[object, ...]:
+        return self.actions, self.player, self.infoset
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Chance(_Branching):
+    """A random move."""
+
+    probabilities: tuple[Value, ...]
+
+    def _own(self) -> tuple[object, ...]:
+        return self.actions, self.probabilities
+
+
+Node: TypeAlias = Leaf | Move | Chance
+
+
+def walk(root: Any) -> Iterator[Node]:
+    """Every node from `root` down, in preorder."""
+    stack: list[Node] = [root]
+    while stack:
+        node = stack.pop()
+        yield node
+        stack.extend(reversed(node.children))
+
+
+def leaf(*payoffs: ValueLike, signal: str | None = None) -> Leaf:
+    """A leaf, with one payoff for each player in order.
+
+    >>> leaf("p - c", 0.5, signal="praise").payoffs
+    (expression('p - c'), Fraction(1, 2))
+    """
+    return Leaf(tuple(map(expression, payoffs)), None if signal is None else str(signal))
+
+
+def move(player: str, actions: Mapping[str, Node], *, infoset: str | None = None) -> Move:
+    """A node at which `player` chooses among `actions`.
+
+    >>> move("Entrant", {"out": leaf(0, 2), "in": leaf(1, 1)}).actions
+    ('out', 'in')
+    """
+    return Move(tuple(map(str, actions)), _nodes(actions), player, infoset)
+
+
+def chance(branches: Mapping[str, tuple[ValueLike, Node]]) -> Chance:
+    """A random move; each branch is a probability and the node that follows.
+
+    >>> chance({"arrives": ("1 - q", leaf(1)), "lost": ("q", leaf(0))}).probabilities
+    (expression('1 - q'), expression('q'))
+    """
+    for name, branch in branches.items():
+        if not isinstance(branch, tuple | list) or len(branch) != 2:
+            raise RepgamesError(f"chance branch {quote(name)} must be a pair (probability, node)")
+    children = _nodes({name: branch[1] for name, branch in branches.items()})
+    probabilities = tuple(expression(branch[0]) for branch in branches.values())
+    return Chance(tuple(map(str, branches)), children, probabilities)
+
+
+def _nodes(branches: Mapping[str, Node]) -> tuple[Node, ...]:
+    for name, child in branches.items():
+        if not isinstance(child, _Node):
+            raise RepgamesError(f"{quote(name)} must lead to a leaf(), a move() or a chance()")
+    return tuple(branches.values())
+
+
+def simultaneous(strategies: Mapping[str, Sequence[str]], outcome: Callable[..., Node]) -> Node:
+    """Players choose at once, each at an information set that bears her name.
+
+    `outcome` gets one action for each player and returns the node that follows.
+
+    >>> sides = ["heads", "tails"]
+    >>> simultaneous(
+    ...     {"Ann": sides, "Bob": sides}, lambda a, b: leaf(1, -1) if a == b else leaf(-1, 1)
+    ... ).size
+    7
+    """
+    check_size(math.prod(map(len, strategies.values())))
+    for player, actions in strategies.items():
+        if not len(actions):
+            raise RepgamesError(f"player {quote(player)} has no strategies")
+    level = [outcome(*profile) for profile in itertools.product(*strategies.values())]
+    for player, actions in reversed(list(strategies.items())):
+        names, count = tuple(map(str, actions)), len(actions)
+        level = [
+            Move(names, tuple(level[first : first + count]), player, player)
+            for first in range(0, len(level), count)
+        ]
+    return level[0]
+
+
+def check_size(nodes: int) -> None:
+    """Refuse a tree of so many nodes, if it is over the limit."""
+    if nodes > TREE_NODES:
+        raise LimitError(
+            f"the tree is over the limit of {TREE_NODES:,} nodes; "
+            "use fewer actions, players or periods"
+        )

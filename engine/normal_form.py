@@ -1,0 +1,237 @@
+"""Normal forms, exact and symbolic, from realisation plans against leaf payoffs."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repgames.engine.contraction import contract_blocks, contract_integers
+from repgames.engine.errors import LimitError
+from repgames.engine.expressions import Value
+from repgames.engine.limits import NORMAL_FORM_CELLS
+from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.strategy_list import strategy_notes
+from repgames.engine.strategies import Strategies
+from repgames.engine.tables import Cell, Payoffs, Phrase, Table
+
+if TYPE_CHECKING:
+    from repgames.engine.game import Game
+
+# One strategy index for each player.
+Profile: TypeAlias = tuple[int, ...]
+
+_MOST_PLAYERS = 32  # The axes that NumPy can index at once.
+_MOST_SHOWN_CELLS = 2_000_000
+_MOST_SYMBOLIC_CELLS = 100_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class _Form(Result):
+    game: Game
+    strategies: tuple[Strategies, ...]
+
+    @property
+    def players(self) -> tuple[str, ...]:
+        return self.game.players
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(each.count for each in self.strategies)
+
+    def profiles(self) -> Iterator[Profile]:
+        """Every pure profile, the last player's strategy varying fastest."""
+        return itertools.product(*map(range, self.shape))
+
+    def payoffs(self, profile: Profile) -> tuple[Value, ...]:
+        raise NotImplementedError
+
+    def _cell(self, profile: Profile) -> Payoffs:
+        return Payoffs(self.payoffs(profile))
+
+    def _notes(self) -> tuple[Cell, ...]:
+        return (
+            f"Payoffs in the order {', '.join(self.players)}.",
+            *strategy_notes(self.strategies),
+        )
+
+    def summary(self) -> str:
+        return " x ".join(map(str, self.shape)) + " normal form"
+
+    def _check_showable(self) -> None:
+        if math.prod(self.shape) > _MOST_SHOWN_CELLS:
+            raise LimitError(
+                f"a {self.summary()} is over the limit of {_MOST_SHOWN_CELLS:,} cells for "
+                "printing; export it as .nfg, or use to_numpy() in Python"
+            )
+
+    def tables(self) -> tuple[Table, ...]:
+        """Rows for the first player, columns for the second, and a panel for each choice of the rest."""
+        self._check_showable()
+        names = [each.names for each in self.strategies]
+        title = f"{self.game.title}: normal form" if self.game.title else "Normal form"
+        columns = [(j,) for j in range(self.shape[1])] if len(names) > 1 else [()]
+        panels = list(itertools.product(*map(range, self.shape[2:])))
+        return tuple(
+            Table(
+                title,
+                (self.players[0], *(names[1] if len(names) > 1 else ["Payoff"])),
+                tuple(
+                    (name, *(self._cell((i, *j, *rest)) for j in columns))
+                    for i, name in enumerate(names[0])
+                ),
+                notes=self._notes() if rest == panels[-1] else (),
+                spanner=self.players[1] if len(names) > 1 else "",
+                panel="; ".join(f"{self.players[p]}: {names[p][k]}" for p, k in enumerate(rest, 2)),
+            )
+            for rest in panels
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        self._check_showable()
+        nested = [jsonable(self.payoffs(profile)) for profile in self.profiles()]
+        for size in reversed(self.shape[1:]):
+            nested = [nested[first : first + size] for first in range(0, len(nested), size)]
+        names = [list(each.names) for each in self.strategies]
+        return {"players": list(self.players), "strategies": names, "payoffs": nested}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class NormalForm(_Form):
+    """Exact payoffs: player `i` gets `numerators[i][profile] / denominators[i]`.
+
+    An array is int64 when its entries are below 2^53, and holds Python integers otherwise.
+
+    >>> from repgames import games
+    >>> form = games.load("jurca-faltings").normal_form()
+    >>> form.shape, form.payoffs((0, 0))
+    ((5, 6), (Fraction(4, 5), Fraction(0, 1)))
+    """
+
+    numerators: tuple[NDArray[Any], ...]
+    denominators: tuple[int, ...]
+
+    @classmethod
+    def of(cls, game: Game, full: bool) -> NormalForm:
+        strategies = _within_limit(game, full, NORMAL_FORM_CELLS, "a normal form")
+        plans = [each.realisations for each in strategies]
+        keys, groups = _leaf_groups(game)
+        reach = [game.chance_reach[leaf] for leaf in game.tree.leaves]
+        numerators, denominators = [], []
+        for player in range(len(game.players)):
+            payoffs = [game.payoffs[leaf][player] for leaf in game.tree.leaves]
+            bottoms = [r.denominator * u.denominator for r, u in zip(reach, payoffs, strict=True)]
+            scale = math.lcm(*set(bottoms))
+            weights = [0] * len(keys)
+            for group, r, u, bottom in zip(groups, reach, payoffs, bottoms, strict=True):
+                weights[group] += r.numerator * u.numerator * (scale // bottom)
+            common = math.gcd(scale, *weights)
+            numerators.append(contract_integers(plans, keys, [w // common for w in weights]))
+            numerators[-1].setflags(write=False)
+            denominators.append(scale // common)
+        return cls(game, strategies, tuple(numerators), tuple(denominators))
+
+    def payoffs(self, profile: Profile) -> tuple[Fraction, ...]:
+        pairs = zip(self.numerators, self.denominators, strict=True)
+        return tuple(Fraction(int(table[tuple(profile)]), scale) for table, scale in pairs)
+
+    @cached_property
+    def best_replies(self) -> tuple[NDArray[np.bool_], ...]:
+        """For each player, the profiles in which her strategy is a best reply."""
+        return tuple(
+            table == table.max(axis=player, keepdims=True)
+            for player, table in enumerate(self.numerators)
+        )
+
+    def to_numpy(self, *, exact: bool = False) -> tuple[NDArray[Any], ...]:
+        """A payoff array for each player: of floats, or of fractions if `exact`."""
+        pairs = zip(self.numerators, self.denominators, strict=True)
+        if exact:
+            return tuple(table.astype(object) * Fraction(1, scale) for table, scale in pairs)
+        try:
+            return tuple(
+                np.asarray((table if scale < 2**53 else table.astype(object)) / scale, dtype=float)
+                for table, scale in pairs
+            )
+        except OverflowError:
+            raise LimitError("a payoff is too large for a float; pass exact=True") from None
+
+    def _cell(self, profile: Profile) -> Payoffs:
+        best = tuple(bool(replies[profile]) for replies in self.best_replies)
+        return Payoffs(self.payoffs(profile), best, equilibrium=all(best))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SymbolicNormalForm(_Form):
+    """Payoffs as expressions; `formulas[i][profile]` is player `i`'s, as a sympy expression.
+
+    >>> from repgames import games
+    >>> games.load("jurca-faltings").symbolic_normal_form().payoffs((0, 0))
+    (expression('u - p*(rho + 1)'), Fraction(0, 1))
+    """
+
+    formulas: tuple[NDArray[Any], ...]
+
+    @classmethod
+    def of(cls, game: Game, full: bool) -> SymbolicNormalForm:
+        strategies = _within_limit(game, full, _MOST_SYMBOLIC_CELLS, "a symbolic normal form")
+        from repgames.engine.symbolic import to_sympy
+
+        tree, zero = game.tree, to_sympy(Fraction(0))
+        reach = [zero + 1] * len(tree.nodes)
+        for index, parent in enumerate(tree.parent[1:], 1):
+            reach[index] = reach[parent]
+            if parent in game.probabilities:
+                reach[index] *= to_sympy(tree.chance(parent).probabilities[tree.branch[index]])
+        plans = [each.realisations for each in strategies]
+        keys, groups = _leaf_groups(game)
+        formulas = []
+        for player in range(len(game.players)):
+            weights = [zero] * len(keys)
+            for group, leaf in zip(groups, tree.leaves, strict=True):
+                weights[group] += reach[leaf] * to_sympy(tree.leaf(leaf).payoffs[player])
+            formulas.append(contract_blocks(plans, keys, weights, object) + np.array(zero))
+        return cls(game, strategies, tuple(formulas))
+
+    def payoffs(self, profile: Profile) -> tuple[Value, ...]:
+        from repgames.engine.symbolic import tidy
+
+        return tuple(tidy(table[tuple(profile)]) for table in self.formulas)
+
+    def _notes(self) -> tuple[Cell, ...]:
+        assumed = Phrase("Assumes ", Phrase.join("; ", self.game.require), ".")
+        return (*super()._notes(), *([assumed] if self.game.require else []))
+
+    def to_json(self) -> dict[str, Any]:
+        return {**super().to_json(), "assumes": jsonable(self.game.require)}
+
+
+def _within_limit(game: Game, full: bool, limit: int, what: str) -> tuple[Strategies, ...]:
+    strategies = game.strategies(full=full)
+    if len(strategies) > _MOST_PLAYERS:
+        raise LimitError(f"{what} is limited to {_MOST_PLAYERS} players; merge or drop some")
+    if math.prod(each.count for each in strategies) > limit:
+        counts = (f"{e.count:,}" if e.count < 10**15 else "over 10^15" for e in strategies)
+        way = (
+            "use reduced strategies" if full else "work on the tree (solve, check, export to .efg)"
+        )
+        raise LimitError(
+            f"{' x '.join(counts)} strategies are over the limit of {limit:,} cells for {what}; "
+            f"{way}, or count strategies with --count"
+        )
+    return strategies
+
+
+def _leaf_groups(game: Game) -> tuple[NDArray[np.intp], list[int]]:
+    """The distinct tuples of sequences that reach leaves, and each leaf's row among them."""
+    rows: dict[tuple[int, ...], int] = {}
+    at = game.tree.sequences_at
+    groups = [rows.setdefault(at[leaf], len(rows)) for leaf in game.tree.leaves]
+    return np.array(list(rows), dtype=np.intp), groups

@@ -1,0 +1,133 @@
+"""Exact numbers: reading them from what users pass, and writing them."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from repgames.engine.errors import LimitError, RepgamesError, quote
+from repgames.engine.limits import NUMBER_DIGITS
+
+ZERO, ONE = Fraction(0), Fraction(1)
+DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+
+_NUMBER = re.compile(rf"([-+]?{DECIMAL})\s*(?:(%)|/\s*({DECIMAL}))?")
+_TOO_LARGE = 10**NUMBER_DIGITS
+
+
+def too_many_digits() -> LimitError:
+    return LimitError(
+        f"a number is over the limit of {NUMBER_DIGITS:,} digits; "
+        "rescale it or use a smaller exponent"
+    )
+
+
+def bounded(number: Fraction) -> Fraction:
+    """`number`, unless it is over the limit on digits."""
+    if abs(number.numerator) >= _TOO_LARGE or number.denominator >= _TOO_LARGE:
+        raise too_many_digits()
+    return number
+
+
+def exact(number: object) -> Fraction:
+    """The fraction that a person means by `number`: text, an integer, or a float of any kind.
+
+    >>> exact(0.1), exact(1 / 3), exact("12.5%")
+    (Fraction(1, 10), Fraction(1, 3), Fraction(1, 8))
+    """
+    if isinstance(number, Fraction):
+        return bounded(number)
+    if isinstance(number, str | Decimal):
+        return _from_text(str(number))
+    if isinstance(number, numbers.Rational):
+        return bounded(Fraction(int(number.numerator), int(number.denominator)))
+    if isinstance(number, numbers.Real) and math.isfinite(number):
+        return _from_float(number)
+    raise RepgamesError(f"{quote(number)} is not a number")
+
+
+def _from_text(text: str) -> Fraction:
+    match = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+    if not match:
+        raise RepgamesError(f"{quote(text)} is not a number")
+    top, percent, bottom = match.groups()
+    divisor = _from_decimal(bottom) if bottom else 100 if percent else 1
+    if not divisor:
+        raise RepgamesError(f"division by zero in {quote(text)}")
+    return bounded(_from_decimal(top) / divisor)
+
+
+def _from_decimal(text: str) -> Fraction:
+    digits, _, exponent = text.lower().partition("e")
+    if len(digits) > NUMBER_DIGITS + 2 or len(exponent) > 6:
+        raise too_many_digits()
+    if abs(int(exponent or 0)) > 2 * NUMBER_DIGITS:
+        raise too_many_digits()
+    return Fraction(Decimal(text))  # Decimal is free of Python's own, lower limit on digits.
+
+
+def _from_float(number: Any) -> Fraction:
+    """A short decimal is taken as typed; a long one may be a simple fraction, rounded."""
+    typed = _from_text(str(number))
+    single = getattr(number, "itemsize", 8) < 8
+    digits = len(Decimal(str(number)).normalize().as_tuple().digits)
+    if digits > (6 if single else 12):
+        simple = typed.limit_denominator(1000 if single else 10**6)
+        if type(number)(float(simple)) == number:
+            return simple
+    return typed
+
+
+def fraction_text(number: Fraction | int) -> str:
+    """`number` as "19/100" or "3", however many digits it has."""
+    top = format(Decimal(number.numerator), "f")
+    return top if number.denominator == 1 else f"{top}/{Decimal(number.denominator):f}"
+
+
+def decimal_text(number: Fraction | int, most_places: int = 12) -> str:
+    """`number` as a decimal where one of `most_places` is exact, else as a fraction."""
+    if number.denominator == 1 or 10**most_places % number.denominator:
+        return fraction_text(number)
+    return rounded_text(number, most_places).rstrip("0")
+
+
+def rounded_text(number: Fraction | int, places: int) -> str:
+    """`number` rounded to `places` decimals, halves away from zero, without passing by a float."""
+    scaled = int(abs(number) * 10**places + Fraction(1, 2))
+    digits = fraction_text(scaled).rjust(places + 1, "0")
+    sign = "-" if number < 0 and scaled else ""
+    return sign + (f"{digits[:-places]}.{digits[-places:]}" if places else digits)
+
+
+def power(base: Fraction, exponent: Fraction) -> Fraction:
+    """`base ** exponent`, refused before it is computed if it is huge, and if it is irrational."""
+    if exponent.denominator != 1:
+        top, bottom = (_root(part, exponent.denominator) for part in base.as_integer_ratio())
+        if top is None or bottom is None:
+            raise RepgamesError(
+                f"{quote(fraction_text(base))} to the power {quote(fraction_text(exponent))} "
+                "is not a rational number; write a decimal close to it"
+            )
+        base = Fraction(top, bottom)
+    bits = max(abs(base.numerator), base.denominator).bit_length() - 1
+    if bits * abs(exponent.numerator) > _TOO_LARGE.bit_length():
+        raise too_many_digits()
+    return bounded(base**exponent.numerator)
+
+
+def _root(number: int, degree: int) -> int | None:
+    if number in (0, 1):
+        return number
+    if number < 0 or degree >= number.bit_length():
+        return None
+    # Newton's method from above; a float start keeps it quick for high degrees.
+    log = math.log2(number) / degree
+    shift = max(0, int(log) - 30)
+    root = (int(2 ** (log - shift)) + 2) << shift
+    while (better := ((degree - 1) * root + number // root ** (degree - 1)) // degree) < root:
+        root = better
+    return root if root**degree == number else None

@@ -1,0 +1,75 @@
+"""Computes the values of a game's parameters and holds them to their domains."""
+
+from __future__ import annotations
+
+import graphlib
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from repgames.engine.errors import Problems, RepgamesError, quote, unknown
+from repgames.engine.expressions import Condition, Value, evaluate, names_in, substitute
+from repgames.engine.numbers import decimal_text
+from repgames.engine.parser import is_name
+
+
+def resolve(
+    parameters: Mapping[str, Value], require: Sequence[Condition] = ()
+) -> dict[str, Fraction]:
+    """Each parameter's number, once every one of `require` is seen to hold."""
+    problems = Problems()
+    values: dict[str, Fraction] = {}
+    for name in _in_order(parameters):
+        try:
+            values[name] = evaluate(parameters[name], values)
+        except RepgamesError as error:
+            # A fault upstream is reported there, and may be a value outside its domain.
+            if all(used in values for used in names_in(parameters[name])):
+                problems.add(f"parameter {quote(name)}", str(error), "parameters", name)
+    for position, rule in enumerate(require):
+        if any(name in parameters and name not in values for name in rule.names):
+            continue
+        try:
+            if not rule.holds(values):
+                problems.add("", _breach(rule, values), "require", position)
+        except RepgamesError as error:
+            problems.add(f"requirement {quote(rule)}", str(error), "require", position)
+    problems.raise_any()
+    return {name: values[name] for name in parameters}
+
+
+def expand(value: Value, parameters: Mapping[str, Value]) -> Value:
+    """`value` with every parameter that is defined from others replaced by its definition."""
+    for name in reversed(_in_order(parameters)):
+        if names_in(parameters[name]) and name in names_in(value):
+            value = substitute(value, {name: parameters[name]})
+    return value
+
+
+def _in_order(parameters: Mapping[str, Value]) -> list[str]:
+    problems = Problems()
+    for name, value in parameters.items():
+        causes = [
+            unknown("parameter", n, parameters) for n in names_in(value) if n not in parameters
+        ]
+        if not is_name(name):
+            causes.append("a name is a letter, then letters, digits or _, and is not min or max")
+        for cause in causes:
+            problems.add(f"parameter {quote(name)}", cause, "parameters", name)
+    problems.raise_any()
+    order = []
+    try:
+        uses = {name: names_in(value) for name, value in parameters.items()}
+        order = list(graphlib.TopologicalSorter(uses).static_order())
+    except graphlib.CycleError as error:
+        cycle = error.args[1][::-1]
+        cause = "it is defined in a cycle: " + " uses ".join(cycle)
+        problems.add(f"parameter {quote(cycle[0])}", cause, "parameters", cycle[0])
+    problems.raise_any()
+    return order
+
+
+def _breach(rule: Condition, values: Mapping[str, Fraction]) -> str:
+    given = ", ".join(f"{name} = {decimal_text(values[name])}" for name in rule.names)
+    if len(rule.names) == 1:
+        return f"{given} is outside its domain, {rule}"
+    return f"the game requires {rule}, which fails" + (f" at {given}" if given else "")

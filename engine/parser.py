@@ -1,0 +1,184 @@
+"""Reads expressions and inequalities from text. Nothing here can run code, and nothing recurses."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache, reduce
+from typing import TypeAlias
+
+from repgames.engine.errors import LimitError, RepgamesError, quote
+from repgames.engine.expressions import BINDING, Condition, Expr, Op, Value, combine
+from repgames.engine.limits import EXPRESSION_CHARACTERS
+from repgames.engine.numbers import DECIMAL, exact
+
+ValueLike: TypeAlias = Value | int | float | str
+
+_NAME = re.compile(r"[^\W\d]\w*")
+_TOKEN = re.compile(rf"\s*(?:({DECIMAL}(?:\s*%)?)|({_NAME.pattern})|(\*\*|\S))")
+_RELATION = re.compile(r"(<=|>=|==|!=|<|>|=)")
+_BINARY = {"+": Op.ADD, "-": Op.SUB, "*": Op.MUL, "/": Op.DIV, "^": Op.POW, "**": Op.POW}
+_FUNCTIONS = {"min": Op.MIN, "max": Op.MAX}
+_LOOKALIKES = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{EN DASH}": "-",
+        "\N{MULTIPLICATION SIGN}": "*",
+        "\N{MIDDLE DOT}": "*",
+        "\N{DOT OPERATOR}": "*",
+        "\N{MICRO SIGN}": "\N{GREEK SMALL LETTER MU}",
+        "≤": "<=",
+        "≥": ">=",
+        "≠": "!=",
+    }
+)
+
+
+def normalise(source: str) -> str:
+    """`source` with typographic signs and composed accents in the one form that we compare."""
+    return unicodedata.normalize("NFC", source).translate(_LOOKALIKES).strip()
+
+
+def is_name(source: str) -> bool:
+    """Can `source` name a parameter?"""
+    return bool(_NAME.fullmatch(source)) and source not in _FUNCTIONS
+
+
+def expression(source: ValueLike) -> Value:
+    """Read a number or an expression. A constant comes back as a `Fraction`.
+
+    >>> expression("max(0, 1 - 10%*z)"), expression("2^-2")
+    (expression('max(0, 1 - 1/10*z)'), Fraction(1, 4))
+    """
+    if isinstance(source, Expr):
+        return source
+    return _parse(_within_limit(source)) if isinstance(source, str) else exact(source)
+
+
+def condition(source: str | Condition) -> Condition:
+    """Read an inequality, or a chain of them.
+
+    >>> condition("0 < β < α ≤ 1")
+    condition('0 < β < α <= 1')
+    """
+    if isinstance(source, Condition):
+        return source
+    parts = _RELATION.split(normalise(_within_limit(str(source))))
+    if len(parts) == 1 or not all(part.strip() for part in parts):
+        raise RepgamesError(f"{quote(source)} is not an inequality such as '0 <= p < 1'")
+    relations = tuple("=" if relation == "==" else relation for relation in parts[1::2])
+    return Condition(tuple(map(expression, parts[::2])), relations)
+
+
+def _within_limit(source: str) -> str:
+    if len(source) > EXPRESSION_CHARACTERS:
+        raise LimitError(
+            f"an expression of {len(source):,} characters is over the limit of "
+            f"{EXPRESSION_CHARACTERS:,}; name its parts as parameters"
+        )
+    return source
+
+
+@dataclass
+class _Bracket:
+    function: Op | None
+    operands_before: int
+
+
+@lru_cache(maxsize=4096)
+def _parse(source: str) -> Value:
+    try:
+        return _Parser().read(normalise(source))
+    except LimitError:
+        raise
+    except RepgamesError as error:
+        raise RepgamesError(f"cannot read {quote(source)}: {error}") from None
+
+
+class _Parser:
+    """The shunting-yard method."""
+
+    def __init__(self) -> None:
+        self.operands: list[Value] = []
+        self.pending: list[Op | _Bracket] = []
+
+    def read(self, source: str) -> Value:
+        tokens = _TOKEN.finditer(source)
+        self._operand(tokens)
+        for token in tokens:
+            sign = token[0].strip()
+            if sign == ")":
+                self._close()
+                continue
+            if sign == ",":
+                self._comma(source, token.end() - 1)
+            elif op := _BINARY.get(sign):
+                # A power groups to the right, the others to the left.
+                self._reduce(BINDING[op] + (op is Op.POW))
+                self.pending.append(op)
+            elif token[3] and sign != "(":
+                raise RepgamesError(f"unexpected {quote(sign)}")
+            else:
+                raise RepgamesError(
+                    f"an operator is missing before {quote(sign)} "
+                    "(write * to multiply; the only functions are min and max)"
+                )
+            self._operand(tokens)
+        self._reduce(0)
+        if self.pending:
+            raise RepgamesError("a bracket is not closed")
+        return self.operands[0]
+
+    def _operand(self, tokens: Iterator[re.Match[str]]) -> None:
+        for token in tokens:
+            number, name, sign = token.groups()
+            if name in _FUNCTIONS:
+                if (after := next(tokens, None)) is None or after[3] != "(":
+                    raise RepgamesError(f"{name} needs brackets, as in {name}(a, b)")
+                self.pending.append(_Bracket(_FUNCTIONS[name], len(self.operands)))
+            elif number or name:
+                self.operands.append(Expr((name,)) if name else exact(number))
+                return
+            elif sign == "(":
+                self.pending.append(_Bracket(None, len(self.operands)))
+            elif sign == "-":
+                self.pending.append(Op.NEG)
+            elif sign != "+":
+                raise RepgamesError(f"expected a number or a name, not {quote(sign)}")
+        raise RepgamesError("a number or a name is missing at the end")
+
+    def _reduce(self, binding: int) -> None:
+        while self.pending and isinstance(op := self.pending[-1], Op) and BINDING[op] >= binding:
+            self.pending.pop()
+            count = 1 if op is Op.NEG else 2
+            self.operands[-count:] = [combine(op, *self.operands[-count:])]
+
+    def _comma(self, source: str, position: int) -> None:
+        self._reduce(0)
+        bracket = self.pending[-1] if self.pending else None
+        in_function = isinstance(bracket, _Bracket) and bracket.function is not None
+        between_digits = re.fullmatch("[0-9],[0-9]", source[position - 1 : position + 2])
+        if not in_function:
+            raise RepgamesError(
+                "write decimals with a point, and no thousands separators"
+                if between_digits
+                else "unexpected ','"
+            )
+        # max(0,1) is plain, but max(0,5, x) may hold a decimal comma.
+        if between_digits and ", " in source:
+            raise RepgamesError("write decimals with a point, or put a space after every comma")
+
+    def _close(self) -> None:
+        self._reduce(0)
+        bracket = self.pending.pop() if self.pending else None
+        if not isinstance(bracket, _Bracket):
+            raise RepgamesError("a closing bracket has no opening one")
+        if function := bracket.function:
+            arguments: list[Fraction | Expr] = self.operands[bracket.operands_before :]
+            if len(arguments) < 2:
+                raise RepgamesError(f"{function.value} needs at least two arguments")
+            value = reduce(lambda a, b: combine(function, a, b), arguments)
+            self.operands[bracket.operands_before :] = [value]

@@ -1,0 +1,91 @@
+"""What every result offers: tables, charts, JSON, and a display in notebooks."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from repgames.engine.expressions import Condition, Expr
+from repgames.engine.numbers import fraction_text
+from repgames.engine.tables import Math, Payoffs, Phrase
+
+if TYPE_CHECKING:
+    from repgames.engine.charts import Chart
+    from repgames.engine.tables import Table
+
+
+class Displayed:
+    """Shows as pictures and tables in a notebook."""
+
+    def _repr_html_(self) -> str:
+        from repgames.exports.notebook import notebook_html
+
+        return notebook_html(self)
+
+
+class Result(Displayed):
+    """The answer to one question. Printing it shows its tables.
+
+    Subclasses are dataclasses with `frozen=True, repr=False`.
+
+    >>> from repgames import games
+    >>> games.load("jurca-faltings").normal_form()
+    <NormalForm: 5 x 6 normal form>
+    """
+
+    def summary(self) -> str:
+        """The answer in one short line."""
+        raise NotImplementedError
+
+    def tables(self) -> tuple[Table, ...]:
+        """The whole answer, with its limits and assumptions among the notes."""
+        raise NotImplementedError
+
+    def to_json(self) -> dict[str, Any]:
+        """The answer as plain data: exact numbers are strings, approximate ones floats."""
+        raise NotImplementedError
+
+    def charts(self) -> tuple[Chart, ...]:
+        """The answer as plots, where it has any."""
+        return ()
+
+    @property
+    def exit_status(self) -> int:
+        """For the command line: 0 done, 1 a deviation was found, 3 undecided or cut short."""
+        return 0
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.summary()}>"
+
+    def __str__(self) -> str:
+        from repgames.exports.notebook import plain_text
+
+        return plain_text(self)
+
+
+def jsonable(item: Any) -> Any:
+    """`item` as JSON data. Fractions and expressions become strings; counts stay integers."""
+    if item is None or isinstance(item, str | bool):
+        return item
+    if isinstance(item, Fraction):
+        return fraction_text(item)
+    if isinstance(item, Expr | Condition):
+        return str(item)
+    if isinstance(item, numbers.Real):
+        return int(item) if isinstance(item, numbers.Integral) else float(item)
+    if isinstance(item, Payoffs):
+        return jsonable(item.values)
+    if isinstance(item, Math):
+        return item.text
+    if isinstance(item, Phrase):
+        parts = (jsonable(part) for part in item.parts if part is not None)
+        return "".join(
+            f"({', '.join(map(str, p))})" if isinstance(p, list) else str(p) for p in parts
+        )
+    if isinstance(item, Mapping):
+        return {str(key): jsonable(value) for key, value in item.items()}
+    if isinstance(item, Iterable):
+        return [jsonable(value) for value in item]
+    raise TypeError(f"no JSON form for {type(item).__name__}")

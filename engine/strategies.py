@@ -1,0 +1,138 @@
+"""A player's pure strategies: counted without enumerating, listed lazily, and held as arrays."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repgames.engine.errors import LimitError, plural, quote
+from repgames.engine.limits import NORMAL_FORM_CELLS
+from repgames.engine.tree import Tree
+
+# An action index for each of the player's information sets, in `Strategies.infosets` order.
+Strategy: TypeAlias = tuple[int, ...]
+# In a reduced strategy, the entry for an information set that the player's own moves rule out.
+UNREACHED = -1
+
+
+class Strategies:
+    """One player's pure strategies, in lexicographic order.
+
+    A reduced strategy says nothing where the player's own earlier moves keep her from going. That
+    needs perfect recall, so a player who forgets always has her full strategies.
+
+    >>> from repgames import games
+    >>> client, provider = games.load("jurca-faltings").strategies()
+    >>> client.count, client.names[:2]
+    (5, ('out', 'in, 1, 1'))
+    """
+
+    def __init__(self, tree: Tree, player: int, full: bool = False) -> None:
+        self.tree, self.player = tree, player
+        self.infosets = tree.infosets_of[player]
+        self.full = full or player in tree.recall_faults
+
+    @cached_property
+    def _position(self) -> dict[int, int]:
+        return {infoset.index: position for position, infoset in enumerate(self.infosets)}
+
+    @cached_property
+    def _gates(self) -> list[tuple[int, int] | None]:
+        """For each information set, the own (position, action) that must come just before it."""
+        if self.full:
+            return [None] * len(self.infosets)
+        own = self.tree.sequences[self.player]
+        steps = (own[self.tree.sequences_at[each.nodes[0]][self.player]] for each in self.infosets)
+        return [(self._position[s.infoset], s.action) if s.parent >= 0 else None for s in steps]
+
+    @cached_property
+    def count(self) -> int:
+        """How many there are; it may be far too many to list."""
+        ways = [[1] * len(infoset.actions) for infoset in self.infosets]
+        roots = []
+        for position, gate in reversed(list(enumerate(self._gates))):
+            if gate is None:
+                roots.append(sum(ways[position]))
+            else:
+                ways[gate[0]][gate[1]] *= sum(ways[position])
+        return math.prod(roots)
+
+    def __iter__(self) -> Iterator[Strategy]:
+        last = [len(infoset.actions) - 1 for infoset in self.infosets]
+        gates, chosen, position = self._gates, [0] * len(last), -1
+        while True:
+            for later in range(position + 1, len(last)):
+                gate = gates[later]
+                chosen[later] = 0 if gate is None or chosen[gate[0]] == gate[1] else UNREACHED
+            yield tuple(chosen)
+            position = len(last) - 1
+            while position >= 0 and chosen[position] in (UNREACHED, last[position]):
+                position -= 1
+            if position < 0:
+                return
+            chosen[position] += 1
+
+    def __getitem__(self, index: int) -> Strategy:
+        return tuple(self.choices[index].tolist())
+
+    def describe(self, strategy: Strategy) -> dict[str, str]:
+        """Information set -> action, wherever `strategy` chooses."""
+        pairs = zip(self.infosets, strategy, strict=True)
+        return {each.name: each.actions[action] for each, action in pairs if action != UNREACHED}
+
+    def name(self, strategy: Strategy) -> str:
+        """The strategy's actions in the order of the information sets, such as "in, 1, 0"."""
+        actions = self.describe(strategy).values()
+        if len(self.infosets) > 1:  # Quoting keeps names distinct when actions hold commas.
+            return ", ".join(repr(a) if "," in a or a[0] in "'\"" else a for a in actions)
+        return next(iter(actions), "(no move)")
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        self._check_listable()
+        return tuple(map(self.name, self))
+
+    @cached_property
+    def choices(self) -> NDArray[np.signedinteger]:
+        """Every strategy, as an array of strategies by information sets."""
+        self._check_listable()
+        widest = max((len(infoset.actions) for infoset in self.infosets), default=1)
+        flat = np.fromiter(
+            itertools.chain.from_iterable(self),
+            np.min_scalar_type(-widest),
+            self.count * len(self.infosets),
+        )
+        return flat.reshape(self.count, len(self.infosets))
+
+    @cached_property
+    def realisations(self) -> NDArray[np.bool_]:
+        """Sequences by strategies: does the strategy make every move of the sequence?"""
+        steps = self.tree.sequences[self.player]
+        choices = np.ascontiguousarray(self.choices.T)
+        plans = np.ones((len(steps), self.count), dtype=np.bool_)
+        for index, (parent, infoset, action) in enumerate(steps[1:], 1):
+            plans[index] = plans[parent] & (choices[self._position[infoset]] == action)
+        return plans
+
+    def _check_listable(self) -> None:
+        if self.count > NORMAL_FORM_CELLS:
+            raise LimitError(
+                f"{quote(self.tree.players[self.player])} has over {NORMAL_FORM_CELLS:,} "
+                "strategies, the limit for a list; count them with --count"
+            )
+
+    def __repr__(self) -> str:
+        kind = "full" if self.full else "reduced"
+        many = self.count.bit_length() > 200
+        count = (
+            f"very many {kind} strategies"
+            if many
+            else plural(self.count, f"{kind} strategy", f"{kind} strategies")
+        )
+        return f"<{count} of {quote(self.tree.players[self.player])}>"

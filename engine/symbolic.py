@@ -1,0 +1,127 @@
+"""The bridge to sympy. Importing this module imports sympy, so import it only where it is used."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from functools import lru_cache, reduce
+from typing import Any
+
+import sympy
+
+from repgames.engine.errors import LimitError, RepgamesError
+from repgames.engine.expressions import (
+    ARITHMETIC,
+    Expr,
+    Op,
+    Value,
+    combine,
+    fold,
+    maximum,
+    minimum,
+)
+from repgames.engine.numbers import ONE, ZERO
+
+_OPERATIONS = {**ARITHMETIC, Op.MIN: sympy.Min, Op.MAX: sympy.Max}
+_MOST_NESTING = 100
+_MOST_TERMS_TO_EXPAND = 400
+
+
+def symbol(name: str) -> Any:
+    return sympy.Symbol(name, real=True)
+
+
+def to_sympy(value: Value) -> Any:
+    """`value` as a sympy expression in real symbols. No text is parsed."""
+
+    def apply(op: Op, *operands: tuple[Any, int]) -> tuple[Any, int]:
+        result = _OPERATIONS[op](*(operand for operand, _ in operands))
+        # sympy flattens a sum of sums, and recurses on everything else.
+        depth = max(deep + (operand.func != result.func) for operand, deep in operands)
+        depth += op is Op.POW
+        if depth > _MOST_NESTING:
+            raise LimitError(
+                f"an expression is nested over {_MOST_NESTING} deep, the limit for symbolic "
+                "work; name its parts as parameters"
+            )
+        return result, depth
+
+    return fold(value, lambda n: (sympy.Rational(n), 0), lambda name: (symbol(name), 0), apply)[0]
+
+
+def from_sympy(formula: Any) -> Value:
+    """A sympy expression as one of ours, with the positive terms of each sum first."""
+    if formula.is_Rational:
+        return Fraction(int(formula.p), int(formula.q))
+    if formula.is_Symbol:
+        return Expr((formula.name,))
+    if formula.is_Add:
+        total: Value = ZERO
+        for term in sorted(formula.as_ordered_terms(), key=_is_negative):
+            negative = _is_negative(term) and total != 0
+            total = total - from_sympy(-term) if negative else total + from_sympy(term)
+        return total
+    if formula.is_Mul or (formula.is_Pow and formula.exp.is_negative):
+        return _quotient(formula)
+    if formula.is_Pow:
+        return combine(Op.POW, *map(from_sympy, formula.args))
+    if isinstance(formula, sympy.Min | sympy.Max):
+        extreme = minimum if isinstance(formula, sympy.Min) else maximum
+        return extreme(*map(from_sympy, formula.args))
+    if isinstance(formula, sympy.Abs):
+        inner = from_sympy(formula.args[0])
+        return maximum(inner, -inner)
+    raise RepgamesError(f"an expression has no finite real value: it simplifies to {formula}")
+
+
+def _is_negative(term: Any) -> bool:
+    return bool(term.as_coeff_Mul()[0] < 0)
+
+
+def _quotient(formula: Any) -> Value:
+    coefficient, rest = formula.as_coeff_Mul(rational=True)
+    negative = coefficient < 0
+    above: list[Value] = [Fraction(abs(int(coefficient.p)))]
+    below: list[Value] = [Fraction(int(coefficient.q))]
+    for factor in rest.as_ordered_factors():
+        if factor.is_Pow and factor.exp.is_negative:
+            below.append(from_sympy(factor.base**-factor.exp))
+        elif factor.is_Add and (negative or factor.as_coeff_Add()[0] < 0):
+            # -(a - b) reads better as b - a, and (p - 1) as -(1 - p).
+            flip = any(map(_is_negative, factor.args))
+            above.append(from_sympy(-factor if flip else factor))
+            negative ^= flip
+        else:
+            above.append(from_sympy(factor))
+    factors = [factor for factor in above if factor != 1] or [ONE]
+    if negative:
+        factors[0] = -factors[0]
+    return reduce(lambda a, b: a * b, factors) / reduce(lambda a, b: a * b, below)
+
+
+@lru_cache(maxsize=4096)
+def tidy(formula: Any) -> Value:
+    """The shortest of a few equal forms of a sympy expression, as one of ours."""
+    forms = [formula]
+    if _terms(formula) <= _MOST_TERMS_TO_EXPAND:
+        expanded = sympy.expand(formula)
+        forms.insert(0, expanded)
+        if len(expanded.args) <= 30:
+            forms.append(sympy.factor(expanded))
+            names = sorted(expanded.free_symbols, key=str)
+            forms += [sympy.collect(expanded, name, sympy.factor) for name in names]
+    return min(map(from_sympy, forms), key=_length)
+
+
+def _terms(formula: Any) -> int:
+    """A bound on the work of expanding `formula`, capped just past what we would expand."""
+    sizes = [_terms(argument) for argument in formula.args]
+    if formula.is_Pow and formula.exp.is_Rational:
+        degree = abs(int(formula.exp)) + (not formula.exp.is_Integer)
+        size = max(degree, sizes[0] ** min(degree, 10))
+    else:
+        size = reduce(lambda a, b: a * b, sizes) if formula.is_Mul else max(1, sum(sizes))
+    return int(min(size, _MOST_TERMS_TO_EXPAND + 1))
+
+
+def _length(value: Value) -> int:
+    return len(value.program) if isinstance(value, Expr) else 1

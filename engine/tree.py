@@ -1,0 +1,280 @@
+"""A game tree laid out in preorder lists, with its information sets and sequences.
+
+Solvers work on these indices. A parent comes before its children, so a forward loop passes
+probabilities down and a backward loop passes values up. Nothing here depends on parameter values.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from repgames.engine.errors import LimitError, Problems, RepgamesError, listing, plural, quote
+from repgames.engine.errors import unknown as unknown_name
+from repgames.engine.limits import TREE_DEPTH
+from repgames.engine.nodes import Chance, Leaf, Move, Node, check_size
+
+
+@dataclass(frozen=True, slots=True)
+class Infoset:
+    """An information set. `index` counts all of them in order of first appearance."""
+
+    index: int
+    name: str
+    player: int
+    actions: tuple[str, ...]
+    nodes: tuple[int, ...]
+
+
+class Step(NamedTuple):
+    """A sequence of one player's own moves: the sequence before it, and its last move."""
+
+    parent: int
+    infoset: int
+    action: int
+
+
+class Tree:
+    """The indexed form of a tree. Treat its lists as read-only.
+
+    `nodes[i]` is reached by branch `branch[i]` of `parent[i]` (both -1 at the root);
+    `infoset_of[i]` is -1 at chance nodes and leaves; `leaves` lists node indices.
+    """
+
+    def __init__(self, root: Node, players: tuple[str, ...]) -> None:
+        check_size(root.size)
+        if root.depth > TREE_DEPTH:
+            raise LimitError(
+                f"the tree is {root.depth:,} deep, over the limit of {TREE_DEPTH:,}; "
+                "use fewer moves or periods"
+            )
+        self.root, self.players = root, players
+        self.nodes: list[Node] = [root] * root.size
+        self.parent = [-1] * root.size
+        self.branch = [-1] * root.size
+        self.infoset_of = [-1] * root.size
+        self.leaves: list[int] = []
+        self.chance_nodes: list[int] = []
+        members = self._lay_out()
+        self._validate(members)
+        self.infosets = self._index_infosets(list(members.values()))
+
+    def _lay_out(self) -> dict[Hashable, list[int]]:
+        members: dict[Hashable, list[int]] = {}
+        nodes, parent, branch = self.nodes, self.parent, self.branch
+        for index, node in enumerate(nodes):
+            if isinstance(node, Leaf):
+                self.leaves.append(index)
+                continue
+            if isinstance(node, Move):
+                members.setdefault(index if node.infoset is None else node.infoset, []).append(
+                    index
+                )
+            else:
+                self.chance_nodes.append(index)
+            place = index + 1
+            for action, child in enumerate(node.children):
+                nodes[place], parent[place], branch[place] = child, index, action
+                place += child.size
+        return members
+
+    def _validate(self, members: dict[Hashable, list[int]]) -> None:
+        problems = Problems()
+
+        def fault(index: int, cause: str) -> None:
+            problems.add(self.where(index), cause, "tree", index)
+
+        sound: set[tuple[str, ...]] = set()
+        for index in sorted([*self.chance_nodes, *(nodes[0] for nodes in members.values())]):
+            node = self.nodes[index]
+            if node.actions not in sound:
+                if cause := name_fault(node.actions, "action"):
+                    fault(index, cause)
+                else:
+                    sound.add(node.actions)
+            if isinstance(node, Move) and node.player not in self.players:
+                fault(index, unknown_name("player", node.player, self.players))
+            if isinstance(node, Move) and node.infoset is not None:
+                if cause := name_fault((node.infoset,), "information set"):
+                    fault(index, cause)
+        for first, *others in members.values():
+            for index in others:
+                if cause := self._mismatch(self.move(index), first):
+                    fault(index, cause)
+        signalled = next((i for i in self.leaves if self.leaf(i).signal is not None), None)
+        for index in self.leaves:
+            end = self.leaf(index)
+            if len(end.payoffs) != len(self.players):
+                count = plural(len(end.payoffs), "payoff")
+                fault(index, f"{count} for {plural(len(self.players), 'player')}")
+            if signalled is not None and not (end.signal or "").strip():
+                fault(index, "this leaf has no signal; give one to every leaf or to none")
+        problems.raise_any()
+
+    def _mismatch(self, node: Move, first: int) -> str | None:
+        model = self.move(first)
+        if node.player != model.player:
+            here, there = f"belongs to {quote(node.player)}", f"to {quote(model.player)}"
+        elif node.actions != model.actions:
+            here, there = f"has actions {listing(node.actions)}", listing(model.actions)
+        else:
+            return None
+        return (
+            f"information set {quote(node.infoset)} {here} here, but {there} at {self.where(first)}"
+        )
+
+    def _index_infosets(self, groups: list[list[int]]) -> tuple[Infoset, ...]:
+        firsts = [self.move(nodes[0]) for nodes in groups]
+        taken = {node.infoset for node in firsts}
+        owned, seen = Counter(node.player for node in firsts), Counter[str]()
+        position = {player: index for index, player in enumerate(self.players)}
+        infosets = []
+        for index, (node, nodes) in enumerate(zip(firsts, groups, strict=True)):
+            seen[node.player] += 1
+            name = node.infoset
+            if name is None:
+                name = node.player + (f":{seen[node.player]}" if owned[node.player] > 1 else "")
+                while name in taken:
+                    name += "'"
+                taken.add(name)
+            infosets.append(Infoset(index, name, position[node.player], node.actions, (*nodes,)))
+            for member in nodes:
+                self.infoset_of[member] = index
+        return tuple(infosets)
+
+    def leaf(self, index: int) -> Leaf:
+        return self.nodes[index]  # type: ignore[return-value]
+
+    def move(self, index: int) -> Move:
+        return self.nodes[index]  # type: ignore[return-value]
+
+    def chance(self, index: int) -> Chance:
+        return self.nodes[index]  # type: ignore[return-value]
+
+    def children(self, index: int) -> list[int]:
+        """The children of a node. Its whole subtree is `range(index, index + node.size)`."""
+        places, place = [], index + 1
+        for child in self.nodes[index].children:
+            places.append(place)
+            place += child.size
+        return places
+
+    def path(self, index: int) -> tuple[str, ...]:
+        """The actions, chance's too, that lead to a node."""
+        actions = []
+        while index:
+            actions.append(self.nodes[self.parent[index]].actions[self.branch[index]])
+            index = self.parent[index]
+        return tuple(reversed(actions))
+
+    def where(self, index: int) -> str:
+        """A node's place, for a message."""
+        path = [quote(action, 30)[1:-1] for action in self.path(index)]
+        if len(path) > 10:
+            path[3:-5] = [f"({len(path) - 8:,} more)"]
+        return "node " + " > ".join(path) if path else "the root"
+
+    def infoset(self, name: str) -> Infoset:
+        if name not in self._by_name:
+            raise RepgamesError(unknown_name("information set", name, self._by_name))
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Infoset]:
+        return {infoset.name: infoset for infoset in self.infosets}
+
+    @cached_property
+    def infosets_of(self) -> tuple[tuple[Infoset, ...], ...]:
+        """Each player's information sets. Under perfect recall, earlier ones come first."""
+        owned: list[list[Infoset]] = [[] for _ in self.players]
+        for infoset in self.infosets:
+            owned[infoset.player].append(infoset)
+        return tuple(map(tuple, owned))
+
+    @property
+    def has_signals(self) -> bool:
+        """Do the leaves name their signals? If not, everyone sees the whole path."""
+        return self.leaf(self.leaves[0]).signal is not None
+
+    @cached_property
+    def leaf_signals(self) -> tuple[str, ...]:
+        """The public signal at each of `leaves`."""
+        if self.has_signals:
+            return tuple(self.leaf(index).signal or "" for index in self.leaves)
+        paths = tuple("/".join(self.path(index)) for index in self.leaves)
+        if len(set(paths)) < len(paths):
+            raise RepgamesError(
+                f"two paths both read {quote(Counter(paths).most_common(1)[0][0])} as signals; "
+                "rename the actions that hold '/', or give every leaf a signal"
+            )
+        return paths
+
+    @cached_property
+    def signals(self) -> tuple[str, ...]:
+        """The distinct signals, in order of first appearance."""
+        return tuple(dict.fromkeys(self.leaf_signals))
+
+    @property
+    def sequences(self) -> tuple[list[Step], ...]:
+        """Each player's sequences of own moves. Sequence 0 is empty; a parent comes first."""
+        return self._sequence_form[0]
+
+    @property
+    def sequences_at(self) -> list[tuple[int, ...]]:
+        """For each node, the sequence by which each player came to it."""
+        return self._sequence_form[1]
+
+    @cached_property
+    def _sequence_form(self) -> tuple[tuple[list[Step], ...], list[tuple[int, ...]]]:
+        sequences = tuple([Step(-1, -1, -1)] for _ in self.players)
+        at = [(0,) * len(self.players)] * len(self.nodes)
+        first_after: dict[tuple[int, int], int] = {}
+        for index in range(1, len(self.nodes)):
+            parent = self.parent[index]
+            history, infoset = at[parent], self.infoset_of[parent]
+            if infoset >= 0:
+                player = self.infosets[infoset].player
+                key = history[player], infoset
+                if key not in first_after:
+                    first_after[key] = len(sequences[player])
+                    count = len(self.infosets[infoset].actions)
+                    sequences[player].extend(Step(*key, action) for action in range(count))
+                own = first_after[key] + self.branch[index]
+                history = (*history[:player], own, *history[player + 1 :])
+            at[index] = history
+        return sequences, at
+
+    @cached_property
+    def recall_faults(self) -> dict[int, str]:
+        """For each player who forgets, a sentence naming her and the information set."""
+        faults: dict[int, str] = {}
+        for infoset in self.infosets:
+            player, (first, *others) = infoset.player, infoset.nodes
+            for index in others if player not in faults else ():
+                if self.sequences_at[index][player] != self.sequences_at[first][player]:
+                    faults[player] = (
+                        f"at information set {quote(infoset.name)}, {quote(self.players[player])} "
+                        f"forgets what she did or knew: it joins {self.where(first)} "
+                        f"and {self.where(index)}"
+                    )
+                    break
+        return faults
+
+    def require_perfect_recall(self, job: str) -> None:
+        """Refuse `job`, such as "sequential equilibrium", if a player forgets."""
+        for fault in self.recall_faults.values():
+            raise RepgamesError(f"{job} needs perfect recall, but {fault}")
+
+
+def name_fault(names: tuple[str, ...], kind: str) -> str | None:
+    """Why `names` cannot serve as the names of several of a `kind`, if they cannot."""
+    if not names:
+        return f"there must be at least one {kind}"
+    if not all(isinstance(name, str) and name.strip() for name in names):
+        return f"every {kind} needs a name, as text"
+    if len(set(names)) < len(names):
+        return f"{kind} {quote(Counter(names).most_common(1)[0][0])} appears twice"
+    return None

@@ -1,0 +1,2 @@
+from .catalogue import catalogue_entries as catalogue_entries
+from .loading import load as load

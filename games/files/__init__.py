@@ -1,0 +1,1 @@
+"""Readers for game files and Gambit files."""

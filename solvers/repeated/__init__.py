@@ -1,0 +1,1 @@
+"""One automaton of the repeated game: its values, and whether anyone would deviate."""

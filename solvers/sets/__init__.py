@@ -1,0 +1,1 @@
+"""The whole set of payoffs that perfect public equilibria attain."""

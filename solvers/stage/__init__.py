@@ -1,0 +1,1 @@
+"""Nash and correlated equilibria, dominance and minmax values of the stage game."""

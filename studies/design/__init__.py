@@ -1,0 +1,1 @@
+"""A market designer's questions, each answered with a verified automaton."""

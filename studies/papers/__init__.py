@@ -1,0 +1,1 @@
+"""Each paper's claims, tables and figures, recomputed by the general solvers."""

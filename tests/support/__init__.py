@@ -1,0 +1,1 @@
+"""Generators and brute-force references that several tests share."""
