@@ -1,0 +1,39 @@
+"""`strategies` and `normal-form`."""
+
+from typing import Annotated
+
+import typer
+
+from repgames.cli.options import FullOption, GameArgument, SetOption, load_game
+from repgames.cli.output import prints_result
+from repgames.engine.results.base import Result
+
+
+def strategies(
+    game: GameArgument,
+    full: FullOption = False,
+    count: Annotated[bool, typer.Option("--count", help="Count them, and list none.")] = False,
+    settings: SetOption = None,
+) -> Result:
+    """List each player's pure strategies."""
+    from repgames.engine.results.strategy_list import StrategyList
+
+    return StrategyList(load_game(game, settings).strategies(full=full), count)
+
+
+def normal_form(
+    game: GameArgument,
+    full: FullOption = False,
+    symbolic: Annotated[
+        bool, typer.Option("--symbolic", help="Payoffs as expressions in the parameters.")
+    ] = False,
+    settings: SetOption = None,
+) -> Result:
+    """Print the payoff table."""
+    loaded = load_game(game, settings)
+    return loaded.symbolic_normal_form(full=full) if symbolic else loaded.normal_form(full=full)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("strategies", rich_help_panel="Games")(prints_result(strategies))
+    app.command("normal-form", rich_help_panel="Games")(prints_result(normal_form))

@@ -1,0 +1,71 @@
+"""The arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from repgames.engine.errors import RepgamesError, quote
+
+if TYPE_CHECKING:
+    from repgames.engine.game import Game
+
+
+class WithinStage(StrEnum):
+    SEQUENTIAL = "sequential"
+    NASH = "nash"
+
+
+def _complete_game(prefix: str) -> list[str]:
+    from repgames.games.catalogue import catalogue_entries
+
+    return [name for name in catalogue_entries() if name.startswith(prefix)]
+
+
+GameArgument = Annotated[
+    str,
+    typer.Argument(
+        metavar="GAME",
+        help="A catalogue name (see 'repgames list'), or a .yaml, .efg or .nfg file.",
+        autocompletion=_complete_game,
+    ),
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter. Repeatable."),
+]
+FullOption = Annotated[bool, typer.Option("--full", help="Full strategies, not reduced ones.")]
+AutomatonOption = Annotated[
+    str, typer.Option("--automaton", metavar="NAME", help="An automaton of the game (see 'show').")
+]
+TimeLimitOption = Annotated[
+    float,
+    typer.Option("--time-limit", metavar="SECONDS", help="Then stop, and print what was found."),
+]
+WithinStageOption = Annotated[
+    WithinStage,
+    typer.Option(
+        "--within-stage",
+        help="Ask for optimal play at every information set, or only before the stage.",
+    ),
+]
+
+
+def read_settings(assignments: list[str] | None) -> dict[str, str]:
+    """The values of `--set`, by name."""
+    settings: dict[str, str] = {}
+    for assignment in assignments or ():
+        name, _, value = (part.strip() for part in assignment.partition("="))
+        if not name or not value:
+            raise RepgamesError(f"--set takes NAME=VALUE, not {quote(assignment)}")
+        if settings.setdefault(name, value) != value:
+            raise RepgamesError(f"--set gives {quote(name)} two values")
+    return settings
+
+
+def load_game(game: str, assignments: list[str] | None) -> Game:
+    from repgames.games.loading import load
+
+    return load(game, **read_settings(assignments))

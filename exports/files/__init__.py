@@ -1,0 +1,1 @@
+"""Writers for game files and Gambit files."""

@@ -1,0 +1,5 @@
+from repgames.exports.rendering import render
+
+
+def plain_text(result):
+    return render(result)

@@ -1,0 +1,1 @@
+"""Trees, state diagrams and charts."""
