@@ -1,0 +1,84 @@
+"""Writes a game tree in Gambit's .efg format.
+
+Gambit's window shows the labels of nodes but not those of information sets, so each decision node
+is labelled with its player and information set, and each leaf with its signal.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+
+from repgames.engine.game import Game
+from repgames.engine.tree import Infoset, Tree
+from repgames.exports.files.gambit_text import comment, distinct, heading, number
+
+_ACTIONS_IN_AN_OUTCOME = 6
+
+
+def efg_text(game: Game) -> str:
+    """The stage game at its parameter values. Nodes, players and actions keep their order.
+
+    >>> from repgames.engine import leaf, move
+    >>> print(efg_text(Game(players=["Ann"], root=move("Ann", {"θ": leaf("1/2")}))), end="")
+    EFG 2 R "" { "Ann" }
+    ""
+    <BLANKLINE>
+    p "Ann" 1 1 "Ann" { "theta" } 0
+    t "" 1 "theta" { 0.5 }
+    """
+    tree = game.tree
+    descriptions = dict([*_moves(tree), *_chances(game), *_leaves(game)])
+    labelled = {index: label for index in descriptions if (label := _node_label(tree, index))}
+    labels = dict(zip(labelled, distinct(labelled.values()), strict=True))
+    lines = [heading("EFG 2", game), comment(game), ""]
+    for index in range(len(tree.nodes)):
+        kind, description = descriptions[index]
+        lines.append(" ".join((kind, labels.get(index, '""'), description)))
+    return "\n".join(lines) + "\n"
+
+
+def _moves(tree: Tree) -> Iterator[tuple[int, tuple[str, str]]]:
+    actions = functools.cache(lambda names: " ".join(distinct(names)))
+    names = distinct(infoset.name for infoset in tree.infosets)
+    for player, infosets in enumerate(tree.infosets_of, 1):
+        for position, infoset in enumerate(infosets, 1):
+            name = names[infoset.index]
+            line = "p", f"{player} {position} {name} {{ {actions(infoset.actions)} }} 0"
+            yield from ((index, line) for index in infoset.nodes)
+
+
+def _chances(game: Game) -> Iterator[tuple[int, tuple[str, str]]]:
+    for position, index in enumerate(game.tree.chance_nodes, 1):
+        labels, odds = distinct(game.tree.chance(index).actions), game.probabilities[index]
+        branches = " ".join(f"{label} {number(p)}" for label, p in zip(labels, odds, strict=True))
+        yield index, ("c", f'{position} "" {{ {branches} }} 0')
+
+
+def _leaves(game: Game) -> Iterator[tuple[int, tuple[str, str]]]:
+    """An outcome for each leaf, so that editing one payoff in Gambit changes no other."""
+    tree = game.tree
+    labels = distinct(tree.leaf(index).signal or _last_moves(tree, index) for index in tree.leaves)
+    for position, (index, label) in enumerate(zip(tree.leaves, labels, strict=True), 1):
+        payoffs = ", ".join(map(number, game.payoffs[index]))
+        yield index, ("t", f"{position} {label} {{ {payoffs} }}")
+
+
+def _last_moves(tree: Tree, index: int) -> str:
+    actions: list[str] = []
+    while index and len(actions) < _ACTIONS_IN_AN_OUTCOME:
+        actions.append(tree.nodes[tree.parent[index]].actions[tree.branch[index]])
+        index = tree.parent[index]
+    return "/".join(reversed([*actions, "..."] if index else actions)) or "end"
+
+
+def _node_label(tree: Tree, index: int) -> str:
+    if tree.infoset_of[index] >= 0:
+        return _infoset_label(tree, tree.infosets[tree.infoset_of[index]])
+    return "" if tree.nodes[index].children else tree.leaf(index).signal or ""
+
+
+def _infoset_label(tree: Tree, infoset: Infoset) -> str:
+    player = tree.players[infoset.player]
+    named_for_her = infoset.name == player or infoset.name.startswith(f"{player}:")
+    return infoset.name if named_for_her else f"{player}: {infoset.name}"

@@ -1,0 +1,105 @@
+"""Labels, numbers and comments that Gambit 16 and 17 both read back unchanged.
+
+Version 16 takes printable ASCII only. Both refuse stray spaces, mangle backslashes, and refuse or
+rename labels that repeat.
+"""
+
+from __future__ import annotations
+
+import functools
+import unicodedata
+from collections.abc import Iterable
+from fractions import Fraction
+
+from repgames.engine.game import Game
+from repgames.engine.numbers import decimal_text
+
+_SPELLED = {
+    "\\": "/", "−": "-", "–": "-", "—": "-", "‘": "'", "’": "'", "“": '"', "”": '"', "⁄": "/",
+    "×": "x", "·": "*", "≤": "<=", "≥": ">=", "≠": "!=", "→": "->", "€": "EUR", "£": "GBP",
+    "ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O", "ł": "l", "Ł": "L",
+    "λ": "lambda", "Λ": "Lambda", "ς": "sigma",
+}  # fmt: skip
+
+
+def plain(text: str) -> str:
+    """`text` in printable ASCII with single spaces: θ becomes theta, and é becomes e."""
+    if not (text.isascii() and text.isprintable()) or "\\" in text:
+        text = "".join(map(_spell, unicodedata.normalize("NFKD", text)))
+    return " ".join(text.split())
+
+
+@functools.cache
+def _spell(character: str) -> str:
+    if character in _SPELLED:
+        return _SPELLED[character]
+    if character.isspace() or " " <= character <= "~":
+        return character
+    if unicodedata.combining(character):
+        return ""
+    match unicodedata.name(character, "").split():
+        case ["GREEK", "SMALL", "LETTER", name]:
+            return name.lower()
+        case ["GREEK", "CAPITAL", "LETTER", name]:
+            return name.capitalize()
+    return f"<U+{ord(character):04X}>"
+
+
+def quoted(label: str) -> str:
+    """A plain label as a Gambit string."""
+    return '"' + label.replace('"', '\\"') + '"'
+
+
+def distinct(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
+    """Gambit strings for `names`, all different: a repeat gains " #2", " #3" and so on."""
+    labels = [plain(name) or "_" for name in names]
+    seen = dict.fromkeys(reserved, 1)
+    taken = {*labels, *seen}
+    for position, label in enumerate(labels):
+        while label in seen and labels[position] in taken:
+            seen[label] += 1
+            labels[position] = f"{label} #{seen[label]}"
+        seen.setdefault(label, 1)
+        taken.add(labels[position])
+    return list(map(quoted, labels))
+
+
+def number(value: Fraction) -> str:
+    """A decimal wherever one is exact, because Gambit's window sets fractions very small."""
+    return decimal_text(value)
+
+
+def heading(kind: str, game: Game) -> str:
+    """The first line of a file of this `kind`, such as "EFG 2"."""
+    players = " ".join(distinct(game.players, reserved=["Chance"]))
+    return f"{kind} R {quoted(plain(game.title))} {{ {players} }}"
+
+
+def dropped(game: Game) -> str:
+    """A sentence on what a Gambit file of `game` leaves out; empty if that is nothing."""
+    parts = {
+        "signals": game.tree.has_signals,
+        "automata": game.automaton_names,
+        "parameters (their values are filled in)": game.parameters,
+        "discounting": game.discount is not None,
+        "who is short-run": game.short_run,
+    }
+    lost = [name for name, present in parts.items() if present]
+    if not lost:
+        return ""
+    listed = f"{', '.join(lost[:-1])} and {lost[-1]}" if len(lost) > 1 else lost[0]
+    return f"A Gambit file holds the stage game alone; it drops {listed}."
+
+
+def comment(game: Game, *sentences: str) -> str:
+    """The file's comment: where the game is from, its numbers, and what the file leaves out."""
+    settings = {name: number(value) for name, value in game.values.items()} | {**game.about.fixed}
+    values = ", ".join(f"{name} = {value}" for name, value in settings.items())
+    parts = (
+        game.about.description,
+        game.about.citation,
+        *sentences,
+        f"Parameters: {values}." if values else "",
+        dropped(game),
+    )
+    return quoted(plain(" ".join(parts)))
