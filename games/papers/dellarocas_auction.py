@@ -1,0 +1,197 @@
+"""The stage of Dellarocas (2005): a second-price auction, the seller's effort, and a report."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+from repgames.engine.errors import RepgamesError, quote
+from repgames.engine.expressions import Condition, Expr, Value, evaluate, maximum, minimum
+from repgames.engine.lotteries import LotteryLike
+from repgames.engine.nodes import Node, chance, check_size, leaf, move
+from repgames.engine.numbers import ONE, ZERO, exact, fraction_text
+from repgames.games.settings import Settings
+
+CITATION = (
+    "C. Dellarocas (2005). Reputation Mechanism Design in Online Trading Environments with Pure "
+    "Moral Hazard. Information Systems Research 16(2), 209-230."
+)
+MOST_BUYERS = 2_000
+
+# A report's probability if the seller cooperates, and if he cheats.
+Reports: TypeAlias = Mapping[str, tuple[Value, Value]]
+
+
+def order_statistic(rank: int, buyers: int, distribution: str, mean: Fraction) -> Fraction:
+    """The expected `rank`-th highest valuation among so many buyers; 0 if there are too few."""
+    if rank > buyers:
+        return ZERO
+    if distribution == "uniform":
+        return 2 * mean * (buyers + 1 - rank) / (buyers + 1)
+    return mean * sum(Fraction(1, place) for place in range(rank, buyers + 1))
+
+
+def population(settings: Settings, default: int, least: int) -> tuple[int, str, Fraction]:
+    """Declare the buyers from whom the default valuations come."""
+    buyers = settings.integer(
+        "m", default, "buyers behind the default valuations", least, MOST_BUYERS
+    )
+    distribution = settings.choice("valuations", ("uniform", "exponential"), "their distribution")
+    (mean,) = number_list(settings, "mean", "2", "their mean; the lowest possible is 0", count=1)
+    if mean <= 0:
+        raise RepgamesError(f"mean = {fraction_text(mean)} is outside its domain, mean > 0")
+    return buyers, distribution, mean
+
+
+def name_list(settings: Settings, name: str, default: str, meaning: str) -> list[str]:
+    """Declare a setting that lists several things, parted by commas."""
+    source = settings.text(name, default, meaning)
+    given = settings.given.get(name)
+    parts = given if isinstance(given, list | tuple) else source.split(",")
+    names = [str(part).strip() for part in parts]
+    if not names or not all(names):
+        raise RepgamesError(f"parameter {quote(name)}: {quote(source)} has an empty entry")
+    return names
+
+
+def number_list(
+    settings: Settings, name: str, default: str, meaning: str, count: int | None = None
+) -> list[Fraction]:
+    """Declare a setting that lists numbers: so many, if `count` is given."""
+    entries = name_list(settings, name, default, meaning)
+    if count is not None and len(entries) != count:
+        raise RepgamesError(f"parameter {quote(name)}: give {count}, not {len(entries)} numbers")
+    try:
+        return [exact(entry) for entry in entries]
+    except RepgamesError as error:
+        raise type(error)(f"parameter {quote(name)}: {error}") from None
+
+
+@dataclass(frozen=True)
+class Auction:
+    """Bidders' valuations, highest first; the cost of effort; and the levels that they may bid."""
+
+    valuations: tuple[Expr, ...]
+    cost: Expr
+    levels: tuple[Value, ...]
+
+    @classmethod
+    def declare(cls, settings: Settings) -> Auction:
+        bidders = settings.integer("bidders", 2, "buyers who appear in the tree", 2, 20)
+        buyers = population(settings, max(3, bidders), bidders)
+        valuations = tuple(
+            settings.parameter(
+                f"w{rank}", order_statistic(rank, *buyers), f"valuation of Bidder {rank}"
+            )
+            for rank in range(1, bidders + 1)
+        )
+        settings.require(" >= ".join(map(str, valuations)) + " > 0")
+        cost = settings.parameter("c", "1/2", "seller's cost of cooperating", "c > 0")
+        levels = number_list(settings, "levels", "0, 1/2, 1", "bids, as shares of a valuation")
+        if not all(0 <= level <= 1 for level in levels):
+            raise RepgamesError("parameter 'levels': each level must lie between 0 and 1")
+        return cls(valuations, cost, tuple(sorted(set(levels))))
+
+    @property
+    def bidders(self) -> tuple[str, ...]:
+        return tuple(f"Bidder {rank}" for rank in range(1, len(self.valuations) + 1))
+
+    @property
+    def margin(self) -> Value:
+        """The paper's rho."""
+        return self.valuations[1] / self.cost
+
+    def with_levels(self, levels: Sequence[Value]) -> Auction:
+        every = dict.fromkeys([*self.levels, *levels])
+        constants = sorted(level for level in every if isinstance(level, Fraction))
+        named = (level for level in every if isinstance(level, Expr))
+        return Auction(self.valuations, self.cost, (*constants, *named))
+
+    def play(self, level: Value, suffix: str = "") -> dict[str, LotteryLike]:
+        """The seller cooperates with probability `level`, and all bid their expected values."""
+        effort: LotteryLike = {"cooperate": level, "cheat": 1 - level}
+        if level in (0, 1):
+            effort = "cooperate" if level else "cheat"
+        bids = {bidder + suffix: _action(level) for bidder in self.bidders}
+        return {**bids, "effort" + suffix: effort}
+
+    def tree(
+        self, settings: Settings, reports: Reports, suffix: str = "", fee: Value = ZERO
+    ) -> Node:
+        """The stage. `suffix` ends each information set and signal; the seller pays `fee`."""
+        count = len(self.valuations)
+        check_size(len(self.levels) ** count * (3 + 2 * len(reports)))
+        ranking = self._ranking(settings.values())
+        settings.require(*self._ordering(ranking))
+        place = {bid: position for position, bid in enumerate(ranking)}
+
+        def sale(levels: tuple[Value, ...]) -> Node:
+            *_, (second, level), (winner, _) = sorted(enumerate(levels), key=place.__getitem__)
+            price = level * self.valuations[second]
+
+            def report(effort: int, cost: Value, value: Value) -> Node:
+                surplus = (value - price if bidder == winner else ZERO for bidder in range(count))
+                payoffs = (price - cost - fee, *surplus)
+                return chance(
+                    {
+                        name: (odds[effort], leaf(*payoffs, signal=name + suffix))
+                        for name, odds in reports.items()
+                    }
+                )
+
+            efforts = {
+                "cooperate": report(0, self.cost, self.valuations[winner]),
+                "cheat": report(1, ZERO, ZERO),
+            }
+            return move("Seller", efforts, infoset="effort" + suffix)
+
+        nodes = [sale(levels) for levels in itertools.product(self.levels, repeat=count)]
+        actions = [_action(level) for level in self.levels]
+        for bidder in reversed(self.bidders):
+            groups = (nodes[at : at + len(actions)] for at in range(0, len(nodes), len(actions)))
+            nodes = [
+                move(bidder, dict(zip(actions, group, strict=True)), infoset=bidder + suffix)
+                for group in groups
+            ]
+        return nodes[0]
+
+    def _ranking(self, values: Mapping[str, Fraction]) -> list[tuple[int, Value]]:
+        """Every (bidder, level), from the weakest bid to the strongest. Ties go to the first."""
+        bids = itertools.product(range(len(self.valuations)), self.levels)
+        return sorted(
+            bids, key=lambda bid: (evaluate(bid[1] * self.valuations[bid[0]], values), -bid[0])
+        )
+
+    def _ordering(self, ranking: list[tuple[int, Value]]) -> list[Condition]:
+        """When `ranking` orders rival bids rightly, leaving out what the domains already imply."""
+        runs = [
+            (bidder, [level for _, level in bids])
+            for bidder, bids in itertools.groupby(ranking, key=lambda bid: bid[0])
+        ]
+        conditions = []
+        for (loser, below), (winner, above) in itertools.pairwise(runs):
+            low, high = _highest(below), _lowest(above)
+            constant = isinstance(low, Fraction) and isinstance(high, Fraction)
+            if winner < loser:
+                implied = low in (0, high) or high == 1 or (constant and minimum(low, high) == low)
+            else:
+                implied = constant and low == 0
+            if not implied:
+                bids = low * self.valuations[loser], high * self.valuations[winner]
+                conditions.append(Condition(bids, ("<=" if winner < loser else "<",)))
+        return conditions
+
+
+def _action(level: Value) -> str:
+    return str(level) if isinstance(level, Expr) else fraction_text(level)
+
+
+def _highest(levels: list[Value]) -> Value:
+    return ONE if ONE in levels else maximum(*([x for x in levels if x != 0] or [ZERO]))
+
+
+def _lowest(levels: list[Value]) -> Value:
+    return ZERO if ZERO in levels else minimum(*([x for x in levels if x != 1] or [ONE]))
