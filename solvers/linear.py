@@ -1,0 +1,77 @@
+"""Exact linear programs over the rationals.
+
+Small ones go to the simplex method in integers. For a large one HiGHS proposes a basis, which
+counts only if it proves optimal in exact arithmetic; the simplex method takes all other cases.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, TypeAlias
+
+from repgames.engine.limits import Deadline
+from repgames.engine.numbers import ZERO
+from repgames.solvers.simplex import Dictionary
+
+Number: TypeAlias = Fraction | int
+# One coefficient for each variable, or only those that are not 0, by index.
+Row: TypeAlias = Sequence[Number] | Mapping[int, Number]
+Constraint: TypeAlias = tuple[Row, Number]
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The answer to a linear program. Only an optimal one has a value, a point and duals.
+
+    `duals` has the price of each `at_most` row, never negative, then of each `equal` row.
+    """
+
+    status: Literal["optimal", "infeasible", "unbounded"]
+    value: Fraction = ZERO
+    point: tuple[Fraction, ...] = ()
+    duals: tuple[Fraction, ...] = ()
+
+
+def maximise(
+    objective: Sequence[Number],
+    *,
+    at_most: Iterable[Constraint] = (),
+    equal: Iterable[Constraint] = (),
+    free: Iterable[int] = (),
+    deadline: Deadline | None = None,
+) -> Solution:
+    """Maximise `objective` over variables that are at least 0, but for those in `free`.
+
+    >>> maximise([1, 1], at_most=[([2, 1], 1), ([1, 3], 1)]).value
+    Fraction(3, 5)
+    """
+    size, unsigned = len(objective), frozenset(free)
+    rows = [integer_row(row, bound, size) for row, bound in at_most]
+    inequalities = len(rows)
+    rows += [integer_row(row, value, size) for row, value in equal]
+    costs = integer_row(objective, 0, size)
+    dictionary = Dictionary(costs, rows, inequalities, unsigned, deadline)
+    if not dictionary.make_feasible():
+        return Solution("infeasible")
+    if not dictionary.optimise():
+        return Solution("unbounded")
+    return Solution("optimal", dictionary.value(), dictionary.point(), dictionary.duals())
+
+
+def integer_row(row: Row, bound: Number, size: int) -> list[int]:
+    """The coefficients and the bound times their common denominator, then that denominator."""
+    if isinstance(row, Mapping):
+        entries: list[Number] = [0] * size
+        for index, value in row.items():
+            entries[index] = value
+    else:
+        entries = list(row)
+    if len(entries) != size:
+        raise ValueError(f"a row has {len(entries)} coefficients for {size} variables")
+    entries.append(bound)
+    scale = math.lcm(*(value.denominator for value in entries))
+    # int() keeps NumPy's integers, which overflow, out of the arithmetic.
+    return [*(int(value.numerator) * (scale // int(value.denominator)) for value in entries), scale]
