@@ -6,6 +6,7 @@ import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import TypeAlias
 
 from repgames.engine.errors import RepgamesError, quote
@@ -31,7 +32,28 @@ def order_statistic(rank: int, buyers: int, distribution: str, mean: Fraction) -
         return ZERO
     if distribution == "uniform":
         return 2 * mean * (buyers + 1 - rank) / (buyers + 1)
-    return mean * sum(Fraction(1, place) for place in range(rank, buyers + 1))
+    return mean * (_harmonic_numbers()[buyers] - _harmonic_numbers()[rank - 1])
+
+
+@cache
+def _harmonic_numbers() -> list[Fraction]:
+    terms = (Fraction(1, place) for place in range(1, MOST_BUYERS + 1))
+    return list(itertools.accumulate(terms, initial=ZERO))
+
+
+def error_rates(settings: Settings) -> tuple[Expr, Expr]:
+    """Declare the information structure of equation (1)."""
+    alpha = settings.parameter("alpha", "1/20", "chance of a bad report if he cooperates")
+    beta = settings.parameter("beta", "9/10", "chance of a bad report if he cheats")
+    settings.require("0 <= alpha < beta <= 1")
+    return alpha, beta
+
+
+def effort(level: Value) -> LotteryLike:
+    """Cooperation with probability `level`."""
+    if level in (0, 1):
+        return "cooperate" if level else "cheat"
+    return {"cooperate": level, "cheat": 1 - level}
 
 
 def population(settings: Settings, default: int, least: int) -> tuple[int, str, Fraction]:
@@ -112,11 +134,8 @@ class Auction:
 
     def play(self, level: Value, suffix: str = "") -> dict[str, LotteryLike]:
         """The seller cooperates with probability `level`, and all bid their expected values."""
-        effort: LotteryLike = {"cooperate": level, "cheat": 1 - level}
-        if level in (0, 1):
-            effort = "cooperate" if level else "cheat"
         bids = {bidder + suffix: _action(level) for bidder in self.bidders}
-        return {**bids, "effort" + suffix: effort}
+        return {**bids, "effort" + suffix: effort(level)}
 
     def tree(
         self, settings: Settings, reports: Reports, suffix: str = "", fee: Value = ZERO
@@ -132,12 +151,12 @@ class Auction:
             *_, (second, level), (winner, _) = sorted(enumerate(levels), key=place.__getitem__)
             price = level * self.valuations[second]
 
-            def report(effort: int, cost: Value, value: Value) -> Node:
+            def report(action: int, cost: Value, value: Value) -> Node:
                 surplus = (value - price if bidder == winner else ZERO for bidder in range(count))
                 payoffs = (price - cost - fee, *surplus)
                 return chance(
                     {
-                        name: (odds[effort], leaf(*payoffs, signal=name + suffix))
+                        name: (odds[action], leaf(*payoffs, signal=name + suffix))
                         for name, odds in reports.items()
                     }
                 )

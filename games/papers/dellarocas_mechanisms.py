@@ -27,6 +27,7 @@ class Mechanisms:
 
     delta: Expr
     pi: Expr
+    theta: Expr
     levels: tuple[Value, ...]
     warnings: Mapping[str, str]
 
@@ -38,25 +39,25 @@ class Mechanisms:
         check_states(2 ** min(length, AUTOMATON_STATES.bit_length()))
         # The paper's pi and theta, written so that they stop at 1 and never divide by zero.
         deterrent = delta * ((b - a) * auction.margin - b)
-        pi = settings.parameter(
+        pi = probability(
+            settings,
             "pi",
             (1 - delta) / maximum(1 - delta, deterrent),
             "expulsion: chance that a bad report expels",
-            *_if_given(settings, "pi"),
         )
         annuity = delta if length == 1 else delta * (1 - delta**length) / (1 - delta)
-        theta = settings.parameter(
+        theta = probability(
+            settings,
             "theta",
             1 / maximum(ONE, annuity * (b - a) * auction.margin),
             "window: fall in cooperation for each bad report",
-            *_if_given(settings, "theta"),
         )
         levels = [
-            settings.parameter(
+            probability(
+                settings,
                 f"s{z}",
                 maximum(ZERO, 1 - z * theta),
                 f"window: cooperation and bid level when {z} of the ratings are bad",
-                *_if_given(settings, f"s{z}"),
             )
             for z in range(1, length + 1)
         ]
@@ -72,7 +73,7 @@ class Mechanisms:
                 "The margin w2/c is too thin for 'window': the paper's cooperation 1 - z*theta "
                 "would fall below 0, and stops there."
             )
-        return cls(delta, pi, (ONE, *levels), warnings)
+        return cls(delta, pi, theta, (ONE, *levels), warnings)
 
     def bid_levels(self, automata: Sequence[str]) -> list[Value]:
         """The levels that a tree needs in order to play these automata."""
@@ -100,6 +101,7 @@ def expulsion(play: PlayAt, chances: Mapping[str, Value]) -> Automaton:
     )
 
 
-def _if_given(settings: Settings, name: str) -> list[str]:
-    """A probability's domain, which its default formula keeps by itself."""
-    return [f"0 <= {name} <= 1"] if name in settings.given else []
+def probability(settings: Settings, name: str, default: Value, meaning: str) -> Expr:
+    """Declare a probability. Its default formula keeps to the domain unaided."""
+    domain = [f"0 <= {name} <= 1"] if name in settings.given else []
+    return settings.parameter(name, default, meaning, *domain)
