@@ -15,7 +15,7 @@ from functools import cached_property, reduce
 from typing import Any, TypeAlias, TypeVar
 
 from repgames.engine.errors import RepgamesError, quote, unknown
-from repgames.engine.numbers import ZERO, bounded, decimal_text, exact, fraction_text, power
+from repgames.engine.numbers import ONE, ZERO, bounded, decimal_text, exact, fraction_text, power
 
 T = TypeVar("T")
 
@@ -158,7 +158,7 @@ def combine(op: Op, *operands: Value) -> Value:
         raise RepgamesError("division by zero")
     if op is Op.MUL and ZERO in operands:
         return ZERO
-    if (op, right) in _RIGHT_IDENTITIES:
+    if right == _RIGHT_IDENTITY.get(op):
         return left
     if (op is Op.ADD and left == 0) or (op is Op.MUL and left == 1):
         return right
@@ -167,7 +167,7 @@ def combine(op: Op, *operands: Value) -> Value:
     return Expr((*_program(left), *(() if op is Op.NEG else _program(right)), op))
 
 
-_RIGHT_IDENTITIES = ((Op.ADD, 0), (Op.SUB, 0), (Op.MUL, 1), (Op.DIV, 1), (Op.POW, 1))
+_RIGHT_IDENTITY = {Op.ADD: ZERO, Op.SUB: ZERO, Op.MUL: ONE, Op.DIV: ONE, Op.POW: ONE}
 
 
 def _program(value: Value) -> tuple[Fraction | str | Op, ...]:

@@ -46,7 +46,8 @@ class About:
 
     `fixed` holds the settings that shaped the tree or the automata, such as a window's length.
     `notes` are printed with results. `refusals` maps a job, such as "payoff-set", to the reason
-    why it means nothing for this game.
+    why it means nothing for this game. `remark(game, behavior)` may flag a listed equilibrium that
+    is an artefact of the modelling; it gets information set -> action -> probability.
 
     >>> About(citation="Selten (1975)").citation
     'Selten (1975)'
@@ -59,6 +60,7 @@ class About:
     fixed: Mapping[str, str] = dataclasses.field(default_factory=dict)
     notes: tuple[str, ...] = ()
     refusals: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    remark: Callable[[Game, Mapping[str, Mapping[str, Any]]], str | None] | None = None
 
 
 class Game(Displayed):
@@ -185,7 +187,7 @@ class Game(Displayed):
         return Game(**{**arguments, "root": self.tree, "about": self.about, **changes})
 
     def with_parameters(self, /, **settings: ValueLike) -> Game:
-        """The game at other parameter values. `delta` also gives a discount factor to one without."""
+        """The game at other parameter values. `delta` also sets a missing discount factor."""
         if not settings:
             return self
         if self.family:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 
 def tree_graph(game: Game) -> networkx.DiGraph[int]:
-    """Nodes have a `kind` and what belongs to it; edges an `action` and, for chance, a `probability`."""
+    """Nodes have a `kind` and its details; edges an `action` and, for chance, a `probability`."""
     tree = game.tree
     graph: networkx.DiGraph[int] = networkx.DiGraph(title=game.title, players=game.players)
     for index, node in enumerate(tree.nodes):

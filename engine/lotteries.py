@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from repgames.engine.errors import RepgamesError, quote
 from repgames.engine.expressions import Expr, Value, evaluate
-from repgames.engine.numbers import ONE, decimal_text
+from repgames.engine.numbers import ONE, ZERO, decimal_text
 from repgames.engine.parser import ValueLike, expression
 
 Lottery: TypeAlias = tuple[tuple[str, Value], ...]
@@ -36,7 +36,7 @@ def distribution(
                 "outside 0 to 1"
             )
         probabilities.append(probability)
-    if (total := sum(probabilities)) != 1:
+    if (total := sum(probabilities, ZERO)) != 1:
         hint = "; write fractions such as 1/3 exactly" if abs(total - 1) * 40 < 1 else ""
         raise RepgamesError(f"the probabilities sum to {decimal_text(total)}, not 1{hint}")
     return tuple(probabilities)

@@ -73,7 +73,7 @@ class _Form(Result):
             )
 
     def tables(self) -> tuple[Table, ...]:
-        """Rows for the first player, columns for the second, and a panel for each choice of the rest."""
+        """Rows for the first player, columns for the second, and panels for the rest."""
         self._check_showable()
         names = [each.names for each in self.strategies]
         title = f"{self.game.title}: normal form" if self.game.title else "Normal form"

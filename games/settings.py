@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -42,8 +43,8 @@ class Settings:
     def integer(self, name: str, default: int, meaning: str, low: int, high: int | None) -> int:
         value = self._expression(name, default)
         domain = f"a whole number from {low}" + ("" if high is None else f" to {high}")
-        whole = isinstance(value, Fraction) and value.denominator == 1
-        if not (whole and isinstance(value, Fraction)) or value < low or value > (high or value):
+        most = math.inf if high is None else high
+        if isinstance(value, Expr) or value.denominator != 1 or not low <= value <= most:
             shown = value if isinstance(value, Expr) else decimal_text(value)
             raise RepgamesError(f"{name} = {shown} is outside its domain, {domain}")
         self._fixed[name], self._meanings[name] = str(value), f"{meaning} ({domain})"
@@ -75,6 +76,7 @@ class Settings:
         description: str,
         notes: Iterable[str] = (),
         refusals: Mapping[str, str] | None = None,
+        remark: Callable[..., str | None] | None = None,
         **arguments: Any,
     ) -> Game:
         """Finish the game; `arguments` go to `Game`."""
@@ -88,6 +90,7 @@ class Settings:
             self._fixed,
             tuple(notes),
             refusals or {},
+            remark,
         )
         return Game(
             title=self._title,

@@ -1,0 +1,44 @@
+"""Every option of how something is written, in one value."""
+
+from __future__ import annotations
+
+import dataclasses
+import os
+from dataclasses import dataclass
+from typing import Any
+
+from repgames.engine.errors import RepgamesError, unknown
+
+_MOST_DECIMALS = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Style:
+    """The keyword options of `render` and `write`. A format ignores those that it has no use for."""
+
+    decimals: int | None = None  # Round to so many places; None keeps exact fractions.
+    standalone: bool = False  # A whole LaTeX or HTML document, not a fragment.
+    caption: str | None = None  # Replaces the first title.
+    label: str | None = None  # The key for LaTeX's \ref.
+    maths_labels: bool = False  # Take $...$ in labels as maths.
+    templates: str | os.PathLike[str] | None = None  # A folder of templates that override ours.
+    width: int = 100  # Of plain text, in characters.
+    full: bool = False  # Full strategies in a .nfg file.
+    symbolic: bool = False  # Expressions in a tree or a diagram, not their values.
+    horizontal: bool | None = None  # A tree from left to right; None chooses what fits.
+    depth: int | None = None  # Cut a tree at this depth.
+    fold: bool | None = None  # Draw repeated subtrees once; None does so for large trees.
+    highlight: Any = None  # An equilibrium, whose play and beliefs are marked on the tree.
+
+    def __post_init__(self) -> None:
+        if self.decimals is not None and self.decimals not in range(_MOST_DECIMALS + 1):
+            raise RepgamesError(f"decimals must be a whole number from 0 to {_MOST_DECIMALS}")
+        if self.depth is not None and self.depth < 1:
+            raise RepgamesError("depth must be at least 1")
+
+    @classmethod
+    def of(cls, **options: Any) -> Style:
+        names = [field.name for field in dataclasses.fields(cls)]
+        for name in options.keys() - set(names):
+            raise RepgamesError(unknown("option", name, names))
+        return cls(**options)

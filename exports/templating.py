@@ -1,0 +1,74 @@
+"""Fills the Jinja2 templates, ours or the user's, with escaping on."""
+
+from __future__ import annotations
+
+import functools
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from repgames.engine.errors import RepgamesError, quote
+from repgames.exports.escaping import Latex, latex
+from repgames.exports.style import Style
+
+_OURS = Path(__file__).with_name("templates")
+# LaTeX is full of braces, so its templates use \VAR{x}, \BLOCK{for ...} and \#{comment}.
+_LATEX_SYNTAX: dict[str, Any] = {
+    "block_start_string": r"\BLOCK{",
+    "block_end_string": "}",
+    "variable_start_string": r"\VAR{",
+    "variable_end_string": "}",
+    "comment_start_string": r"\#{",
+    "comment_end_string": "}",
+}
+
+
+def fill(template: str, style: Style, /, **context: Any) -> str:
+    """Render a template. In `.tex` ones only `Latex` strings pass unescaped; in others, `Markup`."""
+    folder = None if style.templates is None else os.fspath(style.templates)
+    if folder is not None and not os.path.isdir(folder):
+        raise RepgamesError(f"the templates folder {quote(folder, 200)} does not exist")
+    try:
+        found = _environment(template.endswith(".tex"), folder).get_template(template)
+        return found.render(style=style, **context)
+    except Exception as error:
+        if folder is None:
+            raise
+        line = f", line {error.lineno}" if isinstance(error, jinja2.TemplateSyntaxError) else ""
+        raise RepgamesError(
+            f"template {quote(Path(folder, template), 200)}{line}: {error}"
+        ) from None
+
+
+def latex_document(body: str, style: Style, preamble: Iterable[str] = ()) -> str:
+    """An A4 article round `body`. It loads amsmath, amssymb, array, booktabs, graphicx and TikZ."""
+    return fill("document.tex", style, body=Latex(body.strip()), preamble=[*map(Latex, preamble)])
+
+
+@functools.cache
+def _environment(for_latex: bool, folder: str | None) -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(
+            [*([folder] if folder else []), _OURS], encoding="utf-8-sig"
+        ),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        autoescape=not for_latex,
+        **({**_LATEX_SYNTAX, "finalize": _as_latex} if for_latex else {}),
+    )
+    if for_latex:
+        environment.filters["join"] = _join_latex
+    return environment
+
+
+def _as_latex(value: object) -> object:
+    return latex(value) if isinstance(value, str) and not isinstance(value, Latex) else value
+
+
+def _join_latex(values: Iterable[object], separator: str = "") -> Latex:
+    return Latex(separator.join(str(_as_latex(value)) for value in values))
