@@ -1,0 +1,41 @@
+"""`audit`."""
+
+from typing import Annotated
+
+import typer
+
+from repgames.cli.options import SetOption, read_settings
+from repgames.cli.output import prints_result
+from repgames.cli.progress import status_line
+from repgames.engine.results.base import Result
+
+
+def audit(
+    paper: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[PAPER]",
+            help="dellarocas, li, jurca-faltings, aperjis-johari, or one claim, as li/prop-5.2.",
+        ),
+    ] = None,
+    settings: SetOption = None,
+    seed: Annotated[int, typer.Option(help="Seeds the random points.")] = 0,
+    samples: Annotated[
+        int | None, typer.Option(min=0, help="Random points for each claim.")
+    ] = None,
+) -> Result:
+    """Recompute the papers' claims, and say which stand."""
+    from repgames import studies
+
+    with status_line() as progress:
+        return studies.audit(
+            paper,
+            settings={**read_settings(settings)},
+            seed=seed,
+            samples=samples,
+            progress=progress,
+        )
+
+
+def register(app: typer.Typer) -> None:
+    app.command("audit", rich_help_panel="Papers")(prints_result(audit))
