@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-import json
+import shutil
 import sys
 from collections.abc import Callable
 from enum import StrEnum
@@ -11,9 +11,10 @@ from typing import Annotated, Any
 
 import typer
 
+from repgames.cli.progress import say
+from repgames.engine.errors import RepgamesError
 from repgames.engine.results.base import Result
-
-_PANEL = "Output"
+from repgames.engine.tables import Table
 
 
 class Format(StrEnum):
@@ -24,26 +25,89 @@ class Format(StrEnum):
     HTML = "html"
 
 
+def _option(*names: str, help: str, **more: Any) -> Any:
+    return typer.Option(*names, help=help, rich_help_panel="Output", **more)
+
+
 def emit(
     result: Result,
-    as_json: Annotated[
-        bool, typer.Option("--json", help="Print JSON.", rich_help_panel=_PANEL)
-    ] = False,
+    as_json: Annotated[bool, _option("--json", help="Print JSON.")] = False,
     format: Annotated[
-        Format, typer.Option("--format", help="How to print tables.", rich_help_panel=_PANEL)
-    ] = Format.TEXT,
+        Format | None,
+        _option("--format", metavar="NAME", help="text, latex, markdown, csv or html."),
+    ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="FILE", help="Write here.", rich_help_panel=_PANEL),
+        _option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Save the result: .tex, .html, .md, .csv, .txt or .json.",
+        ),
+    ] = None,
+    plot: Annotated[
+        Path | None,
+        _option("--plot", metavar="FILE", help="Save its plot, if any: .pdf, .svg, .png or .tex."),
+    ] = None,
+    standalone: Annotated[
+        bool | None,
+        _option(
+            "--standalone/--fragment",
+            help="A whole LaTeX or HTML document (the default for a file), or a fragment.",
+        ),
+    ] = None,
+    decimals: Annotated[
+        int | None, _option("--decimals", metavar="N", help="Round numbers to N places.")
+    ] = None,
+    caption: Annotated[str | None, _option("--caption", help="Replace the first title.")] = None,
+    label: Annotated[str | None, _option("--label", help="A LaTeX label for the table.")] = None,
+    maths_labels: Annotated[
+        bool, _option("--maths-labels", help="Set $...$ in names and captions as maths.")
+    ] = False,
+    templates: Annotated[
+        Path | None, _option("--templates", metavar="DIR", help="Override the Jinja2 templates.")
     ] = None,
 ) -> None:
     """Print or save `result` as the options ask."""
-    from repgames import exports
+    from repgames.exports.atomic import write_atomically
+    from repgames.exports.rendering import first_chart, render
+    from repgames.exports.writing import format_of, write
 
-    if as_json:
-        sys.stdout.write(json.dumps(result.to_json(), indent=2, ensure_ascii=False) + "\n")
+    if as_json and format:
+        raise RepgamesError("choose --json or --format, not both")
+    asked = "json" if as_json else format.value if format else None
+    chosen = asked or (format_of(result, output) if output else "text")
+    style: dict[str, Any] = {
+        "decimals": decimals,
+        "caption": caption,
+        "label": label,
+        "maths_labels": maths_labels,
+        "templates": templates,
+        "standalone": bool(output) if standalone is None else standalone,
+    }
+    if output is None:
+        width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 100
+        sys.stdout.write(render(result, chosen, width=max(width, 40), **style))
+    elif asked:
+        write_atomically(output, render(result, asked, **style))
     else:
-        sys.stdout.write(exports.render(result, format.value))
+        write(result, output, **style)
+    if output:
+        say(f"wrote {output}: {result.summary()}")
+    if chosen == "csv":
+        _say_notes(result)
+    if plot:
+        write(first_chart(result), plot, **{**style, "standalone": standalone is not False})
+        say(f"wrote {plot}")
+
+
+def _say_notes(result: Result) -> None:
+    """A lone table's CSV has no room for its notes, and they may say that it is incomplete."""
+    from repgames.exports.rendering import render
+    from repgames.exports.tables.plain import is_rectangular
+
+    if is_rectangular(tables := result.tables()):
+        say(render(Table(tables[0].title, notes=tables[0].notes)).rstrip())
 
 
 def prints_result(command: Callable[..., Result]) -> Callable[..., None]:

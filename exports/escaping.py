@@ -123,8 +123,8 @@ def latex_key(label: str) -> Latex:
 
 def markdown(text: str) -> str:
     """`text` for a Markdown paragraph or table cell."""
-    text = re.sub(r"([\\`*_\[\]<>|&~$#])", r"\\\1", visible(text).strip())
-    return re.sub(r"^(\d*)([-+.)])(?= |$)", r"\1\\\2", text)
+    text = re.sub(r"([\\`*_\[\]<>|&~$#])", r"\\\1", visible(text))
+    return re.sub(r"^(\d+(?=[.)])|(?=[-+]))(.)(?= )", r"\1\\\2", text)
 
 
 def csv_cell(text: str) -> str:

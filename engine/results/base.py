@@ -60,9 +60,9 @@ class Result(Displayed):
         return f"<{type(self).__name__}: {self.summary()}>"
 
     def __str__(self) -> str:
-        from repgames.exports.notebook import plain_text
+        from repgames.exports.rendering import render
 
-        return plain_text(self)
+        return render(self).rstrip()
 
 
 def jsonable(item: Any) -> Any:

@@ -1,0 +1,155 @@
+"""Writes one cell of a table in each format."""
+
+from __future__ import annotations
+
+import html
+from fractions import Fraction
+
+from repgames.engine.expressions import Condition, Expr, Value
+from repgames.engine.numbers import decimal_text
+from repgames.engine.tables import Cell, Math, Payoffs, Phrase
+from repgames.exports import escaping, maths
+from repgames.exports.style import Style
+
+
+class TextCells:
+    """Plain text. Expressions stay as a user would type them."""
+
+    legend = "A star marks a best reply, and square brackets a pure Nash equilibrium."
+
+    def __init__(self, style: Style) -> None:
+        self.style = style
+
+    def write(self, cell: Cell) -> str:
+        if cell is None:
+            return ""
+        if isinstance(cell, bool):
+            return "yes" if cell else "no"
+        if isinstance(cell, str):
+            return self.text(cell)
+        if isinstance(cell, Phrase):
+            return "".join(self._within_phrase(part) for part in cell.parts)
+        if isinstance(cell, Payoffs):
+            return self.payoffs(cell)
+        if isinstance(cell, Math):
+            return self.given_maths(cell)
+        return self.maths(cell)
+
+    def _within_phrase(self, part: Cell) -> str:
+        return f"({self.write(part)})" if isinstance(part, Payoffs) else self.write(part)
+
+    def text(self, text: str) -> str:
+        return escaping.visible(text)
+
+    def maths(self, item: Value | Condition | float) -> str:
+        if isinstance(item, Expr | Condition):
+            return str(item)
+        text, shortened = maths.number_text(item, self.style.decimals)
+        return "≈" + text if shortened else text
+
+    def given_maths(self, cell: Math) -> str:
+        return self.text(cell.text)
+
+    def best(self, written: str) -> str:
+        return written + "*"
+
+    def equilibrium(self, written: str) -> str:
+        return f"[{written}]"
+
+    def entries(self, cell: Payoffs) -> list[str]:
+        """Each player's payoff, with best replies marked."""
+        marks = cell.best or (False,) * len(cell.values)
+        written = map(self.maths, cell.values)
+        return [
+            self.best(text) if mark else text for text, mark in zip(written, marks, strict=True)
+        ]
+
+    def payoffs(self, cell: Payoffs) -> str:
+        written = ", ".join(self.entries(cell))
+        return self.equilibrium(written) if cell.equilibrium else written
+
+
+class UnicodeCells(TextCells):
+    """Plain text with Greek symbols, for pictures and for measuring."""
+
+    def maths(self, item: Value | Condition | float) -> str:
+        return maths.UNICODE.write(item, self.style.decimals)
+
+
+class CsvCells(TextCells):
+    """Data: numbers are never shortened, and are decimals where that is exact."""
+
+    def maths(self, item: Value | Condition | float) -> str:
+        if isinstance(item, Fraction | int) and self.style.decimals is None:
+            return decimal_text(item)
+        if isinstance(item, float) and self.style.decimals is None:
+            return repr(float(item))
+        return super().maths(item)
+
+    def payoffs(self, cell: Payoffs) -> str:
+        return "(" + ", ".join(map(self.maths, cell.values)) + ")"
+
+    def _within_phrase(self, part: Cell) -> str:
+        return self.write(part)
+
+
+class MarkdownCells(TextCells):
+    legend = "A star marks a best reply, and bold a pure Nash equilibrium."
+
+    def text(self, text: str) -> str:
+        parts = escaping.split_maths(text, self.style.maths_labels)
+        return "".join(
+            f"${part}$" if is_maths else escaping.markdown(part) for part, is_maths in parts
+        )
+
+    def maths(self, item: Value | Condition | float) -> str:
+        if isinstance(item, Expr | Condition):
+            return "$" + maths.LATEX.write(item).replace("<", r"\lt").replace(">", r"\gt") + "$"
+        return super().maths(item)
+
+    def given_maths(self, cell: Math) -> str:
+        return "$" + cell.latex.replace("|", r"\vert ") + "$"
+
+    def best(self, written: str) -> str:
+        return written + "∗"
+
+    def equilibrium(self, written: str) -> str:
+        return f"**{written}**"
+
+
+class LatexCells(TextCells):
+    legend = "Best replies are underlined, and pure Nash equilibria are boxed."
+
+    def text(self, text: str) -> str:
+        return escaping.latex(text, self.style.maths_labels)
+
+    def maths(self, item: Value | Condition | float) -> str:
+        return f"${maths.LATEX.write(item, self.style.decimals)}$"
+
+    def given_maths(self, cell: Math) -> str:
+        return f"${cell.latex}$"
+
+    def best(self, written: str) -> str:
+        return rf"\underline{{{written}}}"
+
+    def equilibrium(self, written: str) -> str:
+        return rf"\fbox{{{written}}}"
+
+
+class HtmlCells(TextCells):
+    legend = LatexCells.legend
+
+    def text(self, text: str) -> str:
+        return html.escape(escaping.visible(text))
+
+    def maths(self, item: Value | Condition | float) -> str:
+        return f'<span class="maths">{maths.HTML.write(item, self.style.decimals)}</span>'
+
+    def given_maths(self, cell: Math) -> str:
+        return f'<span class="maths">{self.text(cell.text)}</span>'
+
+    def best(self, written: str) -> str:
+        return f"<u>{written}</u>"
+
+    def equilibrium(self, written: str) -> str:
+        return f'<span class="equilibrium">{written}</span>'

@@ -1,0 +1,196 @@
+"""Tables in the style of economics journals, split so that none leaves the page.
+
+Sizes are estimates, in ems. The template shrinks a block by whatever the estimate missed.
+"""
+
+from __future__ import annotations
+
+import math
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from repgames.engine.tables import Cell, Payoffs, Table
+from repgames.exports.cells import LatexCells, UnicodeCells
+from repgames.exports.escaping import Latex, latex_key
+from repgames.exports.style import Style
+from repgames.exports.tables.layout import Group, alignments, fit, grouped
+from repgames.exports.templating import fill
+
+PACKAGES = "amsmath, amssymb, array, booktabs, graphicx"
+
+# Text widths in points: our own document's, and the narrowest that an article has.
+_DOCUMENT_WIDTH, _ARTICLE_WIDTH = 483.0, 345.0
+_DOCUMENT_LINES, _ARTICLE_LINES = 50, 38
+_SMALL_EM, _FOOTNOTE_EM = 9.25, 8.5
+_GAP = 1.1
+_NARROWEST_PROSE = 9.0
+_MOST_SHRINKING = 1.22
+_MOST_FLOATS = 8
+
+
+@dataclass(frozen=True)
+class Block:
+    """One tabular, as the template sees it."""
+
+    heading: Latex
+    size: Latex
+    columns: Latex
+    stubs: int
+    spanner: Latex
+    header: list[Latex]
+    rows: list[list[Latex]]
+    spaced: bool
+    lines: float
+
+
+def latex_tables(tables: Sequence[Table], style: Style) -> str:
+    """A fragment. A few tables float; many, or those of a whole document, stay in their order."""
+    cells = LatexCells(style)
+    groups = [(group, _pages(group, cells)) for group in grouped(tables, cells)]
+    floating = not style.standalone and sum(len(pages) for _, pages in groups) <= _MOST_FLOATS
+    first_table = next((group for group, pages in groups if pages), None)
+    return "\n".join(
+        fill(
+            "table.tex",
+            style,
+            title=Latex(cells.write(group.title)),
+            label=latex_key(style.label) if style.label and group is first_table else None,
+            pages=pages,
+            notes=[Latex(cells.write(note)) for note in group.notes],
+            floating=floating and _note_lines(group, style) < _ARTICLE_LINES / 2,
+        )
+        for group, pages in groups
+    )
+
+
+def _pages(group: Group, cells: LatexCells) -> list[list[Block]]:
+    style = cells.style
+    notes = 0 if style.standalone else min(_note_lines(group, style), _ARTICLE_LINES / 2)
+    room = (_DOCUMENT_LINES if style.standalone else _ARTICLE_LINES) - notes
+    pages: list[list[Block]] = []
+    for table in (panel for panel in group.panels if panel.columns):
+        for block in _blocks(table, cells, room):
+            if not pages or sum(each.lines for each in pages[-1]) + block.lines > room:
+                pages.append([])
+            pages[-1].append(block)
+    return pages
+
+
+def _note_lines(group: Group, style: Style) -> float:
+    plain = UnicodeCells(style)
+    return sum(_ems(plain.write(note)) for note in group.notes) * _FOOTNOTE_EM / _ARTICLE_WIDTH
+
+
+def _blocks(table: Table, cells: LatexCells, most_lines: float) -> Iterator[Block]:
+    kinds = alignments(table)
+    page = _DOCUMENT_WIDTH if cells.style.standalone else _ARTICLE_WIDTH
+    sizes = _Sizes(table, cells.style, kinds, stacked=False)
+    if "c" in kinds and sizes.total(sizes.least) > page / _FOOTNOTE_EM:
+        sizes = _Sizes(table, cells.style, kinds, stacked=True)
+    small = sizes.total(sizes.natural) <= page / _SMALL_EM
+    room = page / (_SMALL_EM if small else _FOOTNOTE_EM)
+    if room < sizes.total(sizes.least) <= room * _MOST_SHRINKING:
+        room = sizes.total(sizes.least) + 0.01
+    for widths in fit(sizes.natural, sizes.least, table.stubs, room, _GAP):
+        wraps = {c: width for c, width in widths.items() if width < sizes.natural[c]}
+        header, *rows = (
+            [_cell(row[column], cells, sizes.stacked) for column in widths]
+            for row in (table.columns, *table.rows)
+        )
+        top, *heights = (sizes.lines(row, wraps) for row in range(len(rows) + 1))
+        spaced = sizes.stacked or max(heights, default=1) > 1
+        heights = [height + 0.3 * spaced for height in heights]
+        frame = top + 2 + bool(table.panel) + bool(table.spanner)
+        for first, last in _runs(heights, most_lines - frame):
+            yield Block(
+                heading=Latex(cells.write(table.panel)),
+                size=Latex(r"\small" if small else r"\footnotesize"),
+                columns=Latex("".join(_column(kinds[c], wraps.get(c)) for c in widths)),
+                stubs=table.stubs,
+                spanner=Latex(cells.write(table.spanner)),
+                header=header,
+                rows=rows[first:last],
+                spaced=spaced,
+                lines=frame + sum(heights[first:last]),
+            )
+
+
+class _Sizes:
+    """The estimated width of every cell of a table, the header's first."""
+
+    def __init__(self, table: Table, style: Style, kinds: list[str], stacked: bool) -> None:
+        self.stacked, self._plain = stacked, UnicodeCells(style)
+        self._grid = (table.columns, *table.rows)
+        self._widths = [[self._width(cell) for cell in row] for row in self._grid]
+        self.natural, self.least = [], []
+        for kind, (head, *body) in zip(kinds, zip(*self._widths, strict=True), strict=True):
+            widest = max(body, default=0.0)
+            self.natural.append(max(head, widest))
+            unwrapped = min(widest, _NARROWEST_PROSE) if kind == "l" else widest
+            self.least.append(max(unwrapped, min(head, _NARROWEST_PROSE * 0.8)))
+        # A paragraph column breaks between words, so it must hold its longest.
+        for column, cells in enumerate(zip(*self._grid, strict=True)):
+            if self.least[column] < self.natural[column]:
+                longest = max(map(self._longest_word, cells)) * 1.1
+                self.least[column] = min(self.natural[column], max(self.least[column], longest))
+
+    def _width(self, cell: Cell) -> float:
+        if isinstance(cell, Payoffs) and self.stacked:
+            return max(_ems(self._plain.write(v)) for v in cell.values) + 0.8 * cell.equilibrium
+        return _ems(self._plain.write(cell))
+
+    def _longest_word(self, cell: Cell) -> float:
+        if isinstance(cell, Payoffs):
+            return self._width(cell)
+        words = self._plain.write(cell).split()
+        return max(
+            (_ems(word[:21] if isinstance(cell, str) else word) for word in words), default=0
+        )
+
+    def total(self, widths: list[float]) -> float:
+        return sum(widths) + _GAP * (len(widths) - 1)
+
+    def lines(self, row: int, wraps: dict[int, float]) -> float:
+        counts = [math.ceil(self._widths[row][c] * 1.1 / width) for c, width in wraps.items()]
+        if self.stacked:
+            counts += [len(cell.values) for cell in self._grid[row] if isinstance(cell, Payoffs)]
+        return max([1, *counts])
+
+
+def _ems(text: str) -> float:
+    width = 0.0
+    for sign in text:
+        if sign in " ,.;:'!|ijlft()[]*":
+            width += 0.33
+        elif sign.isupper() or sign in "mw+−=<>≤≥≠%&#~→":
+            width += 0.78
+        elif ord(sign) > 0x3FF and unicodedata.category(sign) in ("Lo", "Ll", "So"):
+            width += 4.5  # Shown as its code point.
+        elif not unicodedata.combining(sign):
+            width += 0.52
+    return width
+
+
+def _cell(cell: Cell, cells: LatexCells, stacked: bool) -> Latex:
+    if not (stacked and isinstance(cell, Payoffs)):
+        return Latex(cells.write(cell))
+    stack = r"\begin{tabular}[t]{@{}c@{}}" + r"\\".join(cells.entries(cell)) + r"\end{tabular}"
+    return Latex(cells.equilibrium(stack) if cell.equilibrium else stack)
+
+
+def _column(kind: str, width: float | None) -> str:
+    if width is None:
+        return kind
+    setting = {"l": "raggedright", "c": "centering", "r": "raggedleft"}[kind]
+    return rf">{{\{setting}\arraybackslash}}p{{{width:.1f}em}}"
+
+
+def _runs(heights: list[float], room: float) -> Iterator[tuple[int, int]]:
+    first, used = 0, 0.0
+    for row, height in enumerate(heights):
+        if row > first and used + height > room:
+            yield first, row
+            first, used = row, 0.0
+        used += height
+    yield first, len(heights)

@@ -1,0 +1,97 @@
+"""What the formats share: grouping panels, aligning columns, and fitting them to a width."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from repgames.engine.tables import Cell, Payoffs, Phrase, Table
+from repgames.exports.cells import TextCells
+from repgames.exports.maths import number_text
+
+
+@dataclass(frozen=True)
+class Group:
+    """A table, or the panels of one."""
+
+    title: Cell
+    panels: tuple[Table, ...]
+    notes: tuple[Cell, ...]
+
+
+def grouped(tables: Sequence[Table], cells: TextCells) -> Iterator[Group]:
+    """Gather panels, apply the style's caption, and explain the marks that the cells will get."""
+    runs = itertools.groupby(enumerate(tables), lambda t: t[1].title if t[1].panel else [t[0]])
+    for position, (_, run) in enumerate(runs):
+        panels = tuple(table for _, table in run)
+        notes = list(dict.fromkeys(note for table in panels for note in table.notes))
+        body = [cell for table in panels for row in table.rows for cell in row]
+        if any(isinstance(cell, Payoffs) and cell.best for cell in body):
+            notes.append(cells.legend)
+        if any(_is_shortened(cell, cells.style.decimals) for cell in body):
+            notes.append("≈ marks an exact number too long to print; JSON and CSV have it in full.")
+        caption = cells.style.caption if position == 0 else None
+        yield Group(caption or panels[0].title, panels, tuple(notes))
+
+
+def _is_shortened(cell: Cell, decimals: int | None) -> bool:
+    if isinstance(cell, Payoffs | Phrase):
+        parts = cell.values if isinstance(cell, Payoffs) else cell.parts
+        return any(_is_shortened(part, decimals) for part in parts)
+    if not isinstance(cell, Fraction | int):
+        return False
+    return abs(cell.numerator) * cell.denominator > 10**20 and number_text(cell, decimals)[1]
+
+
+def alignments(table: Table) -> list[str]:
+    """For each column, "l" for text, "r" for numbers or "c" for payoffs."""
+    kinds = []
+    for column in range(len(table.columns)):
+        filled = [row[column] for row in table.rows if row[column] is not None]
+        if filled and all(isinstance(cell, Payoffs) for cell in filled):
+            kinds.append("c")
+        elif filled and all(_is_number(cell) for cell in filled):
+            kinds.append("r")
+        else:
+            kinds.append("l")
+    return kinds
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, Fraction | int | float) and not isinstance(cell, bool)
+
+
+def fit(
+    natural: Sequence[float], least: Sequence[float], stubs: int, room: float, gap: float
+) -> list[dict[int, float]]:
+    """Split columns into blocks that fit in `room`; each maps a column to the width it gets.
+
+    Columns narrow toward `least` before the table is split, and every block repeats the stubs.
+    """
+
+    def total(columns: list[int], widths: Sequence[float]) -> float:
+        return sum(widths[column] + gap for column in columns) - gap
+
+    def split(limit: float) -> list[list[int]]:
+        blocks = [list(range(min(stubs, len(natural))))]
+        for column in range(stubs, len(natural)):
+            if len(blocks[-1]) > stubs and total([*blocks[-1], column], least) > limit:
+                blocks.append(list(range(stubs)))
+            blocks[-1].append(column)
+        return blocks
+
+    blocks = split(room)
+    for percent in range(95, 45, -5):  # Even the blocks out, so the last is no lone column.
+        if len(blocks) > 1 and len(tighter := split(room * percent / 100)) == len(blocks):
+            blocks = tighter
+    fitted = []
+    for columns in blocks:
+        cap = max(natural[column] for column in columns)
+        widths = list(natural)
+        while total(columns, widths) > room and cap > 1:
+            cap -= max(1, cap // 100)
+            widths = [max(low, min(high, cap)) for low, high in zip(least, natural, strict=True)]
+        fitted.append({column: widths[column] for column in columns})
+    return fitted
