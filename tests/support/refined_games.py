@@ -1,0 +1,103 @@
+"""Games that turn on beliefs off the path, and beliefs from an actual small tremble."""
+
+import itertools
+import random
+from fractions import Fraction
+
+from repgames.engine import Game, chance, leaf, move
+from repgames.engine.behavior import node_values, reach, sure
+
+NAMES = ("Ann", "Bob", "Cy", "Di")
+
+
+def watchers(seed, deviators=2, watchers=2, hidden=4):
+    """Some players move at once; `watchers` then each see a random coarsening of what they did.
+
+    The deviators get nothing, so only the watchers' beliefs are at stake.
+    """
+    rng = random.Random(seed)
+    players = [f"D{i}" for i in range(deviators)] + [f"W{i}" for i in range(watchers)]
+    paths = list(itertools.product("abc", repeat=deviators))
+    cells = [{path: rng.randrange(hidden) for path in paths} for _ in range(watchers)]
+    gains = [{path: rng.randint(-3, 3) for path in paths} for _ in range(watchers)]
+
+    def grow(path, bets):
+        if len(path) < deviators:
+            name = players[len(path)]
+            return move(name, {a: grow((*path, a), bets) for a in "abc"}, infoset=name)
+        if len(bets) == watchers or set(path) == {"a"}:
+            won = [gains[i][path] * bet for i, bet in enumerate(bets)] or [0] * watchers
+            return leaf(*[0] * deviators, *won)
+        name, cell = players[deviators + len(bets)], cells[len(bets)][path]
+        actions = {"pass": grow(path, (*bets, 0)), "bet": grow(path, (*bets, 1))}
+        return move(name, actions, infoset=f"{name} sees {cell}")
+
+    return Game(players=players, root=grow((), ()))
+
+
+def signalling(payoffs, prior=None):
+    """`payoffs[type][message][response]` is (sender's, receiver's)."""
+    prior = prior or dict.fromkeys(payoffs, Fraction(1, len(payoffs)))
+
+    def reply(message, ends):
+        return move("Receiver", {a: leaf(*u) for a, u in ends.items()}, infoset=f"after {message}")
+
+    types = {
+        kind: (prior[kind], move("Sender", {m: reply(m, e) for m, e in sent.items()}, infoset=kind))
+        for kind, sent in payoffs.items()
+    }
+    return Game(players=["Sender", "Receiver"], root=chance(types))
+
+
+def random_signalling(seed, types=2, messages=2, responses=2, top=9):
+    rng = random.Random(seed)
+
+    def ends():
+        return {f"a{k}": (rng.randint(0, top), rng.randint(0, top)) for k in range(responses)}
+
+    return signalling({f"t{t}": {f"m{m}": ends() for m in range(messages)} for t in range(types)})
+
+
+def beer_quiche():
+    payoffs = {
+        "strong": {
+            "beer": {"duel": (1, 0), "leave": (3, 1)},
+            "quiche": {"duel": (0, 0), "leave": (2, 1)},
+        },
+        "weak": {
+            "beer": {"duel": (0, 1), "leave": (2, 0)},
+            "quiche": {"duel": (1, 1), "leave": (3, 0)},
+        },
+    }
+    return signalling(payoffs, {"strong": "9/10", "weak": "1/10"})
+
+
+def pure_profiles(game):
+    choices = ([sure(a, len(h.actions)) for a in range(len(h.actions))] for h in game.tree.infosets)
+    return itertools.product(*choices)
+
+
+def tremble_beliefs(game, behavior, sizes):
+    """Bayes' rule when the move (infoset, action), if never played, has probability `sizes[...]`."""
+    shaken = tuple(
+        tuple(p or sizes.get((h, a), Fraction(1, 10**12)) for a, p in enumerate(weights))
+        for h, weights in enumerate(behavior)
+    )
+    reached, beliefs = reach(game, shaken), {}
+    for infoset in game.tree.infosets:
+        if total := sum(reached[node] for node in infoset.nodes):
+            beliefs[infoset.index] = {node: reached[node] / total for node in infoset.nodes}
+    return beliefs
+
+
+def largest_gain(game, behavior, beliefs):
+    tree = game.tree
+    values = [node_values(game, behavior, i) for i in range(len(game.players))]
+    gains = [0]
+    for index, belief in beliefs.items():
+        own = values[tree.infosets[index].player]
+        for action in range(len(behavior[index])):
+            gains.append(
+                sum(p * (own[tree.children(n)[action]] - own[n]) for n, p in belief.items())
+            )
+    return max(gains)
