@@ -1,0 +1,66 @@
+"""How the extreme equilibria of a two-player game make up all of its equilibria.
+
+Join each extreme strategy of one player to its partners. A maximal complete bipartite subgraph
+spans a maximal convex set of equilibria, and the graph's components are those of the equilibria.
+
+Avis, Rosenberg, Savani and von Stengel (2010), section 2.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+
+import networkx
+
+from repgames.engine.limits import Deadline
+
+
+def components(pairs: Sequence[tuple[Hashable, Hashable]]) -> list[tuple[int, ...]]:
+    """The positions in `pairs` of each connected component's extreme equilibria."""
+    edges = _edges(pairs)
+    graph = networkx.Graph((x, ~y) for x, y in edges)
+    label = {
+        node: k for k, part in enumerate(networkx.connected_components(graph)) for node in part
+    }
+    groups: dict[int, list[int]] = {}
+    for position, (x, _) in enumerate(edges):
+        groups.setdefault(label[x], []).append(position)
+    return list(map(tuple, groups.values()))
+
+
+def convex_sets(
+    pairs: Sequence[tuple[Hashable, Hashable]], deadline: Deadline | None = None
+) -> list[tuple[int, ...]]:
+    """The positions in `pairs` of each maximal convex set's extreme equilibria.
+
+    >>> convex_sets([("a", "L"), ("a", "R"), ("b", "R")])
+    [(0, 1), (1, 2)]
+    """
+    partners: dict[int, dict[int, int]] = {}
+    admirers: dict[int, set[int]] = {}
+    for position, (x, y) in enumerate(_edges(pairs)):
+        partners.setdefault(x, {})[y] = position
+        admirers.setdefault(y, set()).add(x)
+    # One side of a maximal set is an intersection of sets of partners.
+    waiting = list({frozenset(each) for each in partners.values()})
+    seen, found = set(waiting), []
+    while waiting:
+        if deadline:
+            deadline.check()
+        side, positions = waiting.pop(), list[int]()
+        for x in set().union(*(admirers[y] for y in side)):
+            common = side.intersection(partners[x])
+            if common == side:
+                positions.extend(partners[x][y] for y in side)
+            elif common not in seen:
+                seen.add(common)
+                waiting.append(common)
+        found.append(tuple(sorted(positions)))
+    return sorted(found)
+
+
+def _edges(pairs: Sequence[tuple[Hashable, Hashable]]) -> list[tuple[int, int]]:
+    """The pairs with each player's strategies numbered, as fractions are slow to hash."""
+    first: dict[Hashable, int] = {}
+    second: dict[Hashable, int] = {}
+    return [(first.setdefault(x, len(first)), second.setdefault(y, len(second))) for x, y in pairs]

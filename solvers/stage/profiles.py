@@ -1,0 +1,82 @@
+"""Mixed strategies as behaviour, and the check that every Nash equilibrium must pass.
+
+The check works on the tree, so it shares nothing with the searches, which work on normal forms.
+
+Kuhn, Extensive games and the problem of information (1953).
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+
+from repgames.engine.behavior import Behavior, odds, sure
+from repgames.engine.game import Game
+from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.strategies import UNREACHED, Strategies
+
+
+def mixed_behavior(
+    game: Game, strategies: Sequence[Strategies], mixed: Sequence[Sequence[Fraction]]
+) -> Behavior:
+    """The behaviour equivalent to one mixture a player, under perfect recall.
+
+    Where her own moves keep a player from going, no one else's deviation can take her. Any
+    distribution there supports the equilibrium, and she takes the first action.
+    """
+    behavior: list[tuple[Fraction, ...]] = [()] * len(game.tree.infosets)
+    for own, mixture in zip(strategies, mixed, strict=True):
+        support = [(index, weight) for index, weight in enumerate(mixture) if weight]
+        for position, infoset in enumerate(own.infosets):
+            gate = game.tree.sequences_at[infoset.nodes[0]][own.player]
+            weights = [ZERO] * len(infoset.actions)
+            for index, weight in support:
+                action = own.choices[index, position]
+                if action != UNREACHED and own.realisations[gate, index]:
+                    weights[action] += weight
+            total = sum(weights)
+            behavior[infoset.index] = (
+                tuple(weight and weight / total for weight in weights)
+                if total
+                else sure(0, len(weights))
+            )
+    return tuple(behavior)
+
+
+def regret(game: Game, behavior: Behavior) -> Fraction:
+    """The most that one player gains by changing her whole strategy: 0 at a Nash equilibrium."""
+    movers = (player for player, infosets in enumerate(game.tree.infosets_of) if infosets)
+    return max((_gain(game, behavior, player) for player in movers), default=ZERO)
+
+
+def _gain(game: Game, behavior: Behavior, player: int) -> Fraction:
+    tree, at = game.tree, game.tree.sequences_at
+    worth: defaultdict[int, Fraction] = defaultdict(Fraction)  # Of the leaves at each own sequence.
+    choices: dict[int, tuple[int, list[int]]] = {}  # Each set's sequence, and those that leave it.
+    actual, stack = ZERO, [(0, ONE, ONE)]
+    while stack:
+        node, others, own = stack.pop()
+        children, infoset = tree.children(node), tree.infoset_of[node]
+        if not children:
+            payoff = others * game.payoffs[node][player]
+            worth[at[node][player]] += payoff
+            if own:
+                actual += own * payoff
+            continue
+        branches = zip(children, odds(game, behavior, node), strict=True)
+        if infoset >= 0 and tree.infosets[infoset].player == player:
+            choices[infoset] = at[node][player], [at[child][player] for child in children]
+            stack.extend((child, others, own and p and own * p) for child, p in branches)
+        else:
+            stack.extend((child, others * p, own) for child, p in branches if p)
+    if player in tree.recall_faults:
+        plans = Strategies(tree, player).realisations[list(worth)].T.tolist()
+        totals = (
+            sum((w for w, on in zip(worth.values(), plan, strict=True) if on), ZERO)
+            for plan in plans
+        )
+        return max(totals) - actual
+    for before, after in reversed(choices.values()):
+        worth[before] += max(worth[sequence] for sequence in after)
+    return worth[0] - actual
