@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
-import numpy as np
-
-from repgames.engine.automata import Automaton
 from repgames.engine.errors import RepgamesError, unknown
 from repgames.engine.expressions import Condition, Value
 from repgames.engine.game import Game
-from repgames.engine.lotteries import LotteryLike
-from repgames.engine.nodes import move
 from repgames.engine.numbers import ONE, ZERO
 from repgames.engine.tree import name_fault
 from repgames.games.entry import Entry
 from repgames.games.papers.dellarocas_auction import (
     CITATION,
+    STORY,
     Auction,
     Reports,
     error_rates,
@@ -25,16 +21,9 @@ from repgames.games.papers.dellarocas_auction import (
     number_list,
 )
 from repgames.games.papers.dellarocas_competition import build_competition
+from repgames.games.papers.dellarocas_identities import build_identities
 from repgames.games.papers.dellarocas_mechanisms import AUTOMATA, Mechanisms, expulsion, probability
 from repgames.games.settings import Settings
-
-_STAGE = (
-    "Each bidder, unseen by the rest, bids a share of her valuation; the highest bid wins, the "
-    "first bidder on a tie, and pays the second highest. The seller then cooperates or cheats, "
-    "whatever the price."
-)
-# Ends the information sets and signals that follow a change of identity.
-_NEW = " (new)"
 
 
 def build(settings: Settings, automata: tuple[str, ...]) -> Game:
@@ -130,61 +119,7 @@ def _report_set(settings: Settings) -> Reports:
     return dict(zip(names, zip(*columns, strict=True), strict=True))
 
 
-def build_identities(settings: Settings, automata: tuple[str, ...]) -> Game:
-    """Section 3.4: before each auction the seller may pay a fee and start afresh."""
-    auction = Auction.declare(settings)
-    alpha, beta = error_rates(settings)
-    mechanisms = Mechanisms.declare(settings, auction, alpha, beta)
-    delta, length = mechanisms.delta, len(mechanisms.levels) - 1
-    # Each rating in the worst window costs theta*w2 in every period until it drops out.
-    instalments = (length - delta * (1 - delta**length) / (1 - delta)) / (1 - delta)
-    worst = mechanisms.theta * auction.valuations[1] * (ONE if length == 1 else instalments)
-    fee = settings.parameter("fee", worst, "entrance fee for a new identity")
-    settings.require(*(["fee >= 0"] if "fee" in settings.given else []))
-    reports = {"good": (1 - alpha, 1 - beta), "bad": (alpha, beta)}
-    afresh = auction.with_levels([ONE] if automata else [])
-    auction = auction.with_levels(mechanisms.bid_levels(automata))
-
-    def play(level: Value) -> dict[str, LotteryLike]:
-        return {"identity": "keep", **auction.play(level), **afresh.play(ONE, _NEW)}
-
-    builders = {
-        "expulsion": lambda: expulsion(play, {"bad": mechanisms.pi}),
-        "window": lambda: mechanisms.window(play, list(reports), ["bad"]),
-    }
-    identity = {
-        "keep": auction.tree(settings, reports),
-        "new": afresh.tree(settings, reports, _NEW, fee),
-    }
-    return settings.game(
-        description=(
-            "The seller keeps his identity, or pays the entrance fee for a new one with a clean "
-            f"record. {_STAGE} Everyone sees a good or a bad report, and whether he is new."
-        ),
-        notes=[
-            "The seller starts with a clean record and his first entrance fee already paid.",
-            *mechanisms.notes(automata),
-        ],
-        players=("Seller", *auction.bidders),
-        short_run=auction.bidders,
-        root=move("Seller", identity, infoset="identity"),
-        discount=delta,
-        automata={name: _forgetting(builders[name](), list(reports)) for name in automata},
-    )
-
-
-def _forgetting(machine: Automaton, reports: Sequence[str]) -> Automaton:
-    """`machine`, where a report on a new identity leads wherever it leads from the first state."""
-    from_first = dict(zip(machine.signals, machine.successor[0], strict=True))
-    columns = np.array([from_first.get(report, 0) for report in reports], dtype=np.int32)
-    return dataclasses.replace(
-        machine,
-        signals=(*machine.signals, *(report + _NEW for report in reports)),
-        successor=np.hstack([machine.successor, np.tile(columns, (len(machine.states), 1))]),
-    )
-
-
-@dataclasses.dataclass(frozen=True)
+@dataclass(frozen=True)
 class _Market:
     """`window` counts the reports in `bad`; `expulsion` expels with each report's chance."""
 
@@ -201,7 +136,7 @@ class _Market:
             "window": lambda: self.mechanisms.window(auction.play, list(self.reports), self.bad),
         }
         return settings.game(
-            description=f"{_STAGE} {ending}",
+            description=f"{STORY} {ending}",
             notes=self.mechanisms.notes(automata),
             players=("Seller", *auction.bidders),
             short_run=auction.bidders,
@@ -215,7 +150,7 @@ ENTRIES = tuple(
     Entry(f"dellarocas{suffix}", f"Dellarocas auction {title}", "dellarocas", CITATION, how, names)
     for suffix, title, how, names in (
         ("", "game", build, AUTOMATA),
-        ("-identities", "with identity changes", build_identities, AUTOMATA),
+        ("-identities", "with identity changes", build_identities, (*AUTOMATA, "re-entry")),
         ("-ratings", "with graded ratings", build_ratings, AUTOMATA),
         ("-missing", "with missing feedback", build_missing, AUTOMATA),
         ("-competition", "with two sellers", build_competition, ("window",)),

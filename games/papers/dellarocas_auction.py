@@ -20,6 +20,11 @@ CITATION = (
     "C. Dellarocas (2005). Reputation Mechanism Design in Online Trading Environments with Pure "
     "Moral Hazard. Information Systems Research 16(2), 209-230."
 )
+STORY = (
+    "Each bidder, unseen by the rest, bids a share of her valuation; the highest bid wins, the "
+    "first bidder on a tie, and pays the second highest. The seller then cooperates or cheats, "
+    "whatever the price."
+)
 MOST_BUYERS = 2_000
 
 # A report's probability if the seller cooperates, and if he cheats.

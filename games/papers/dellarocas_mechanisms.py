@@ -61,23 +61,29 @@ class Mechanisms:
             )
             for z in range(1, length + 1)
         ]
+        # The paper's rule cooperates fully on a clean record, so s0 is a parameter only if set.
+        clean: Value = ONE
+        if "s0" in settings.given:
+            clean = probability(settings, "s0", ONE, "window: cooperation on a clean record")
         warnings = {}
-        if "pi" not in settings.given and settings.number(deterrent - (1 - delta)) < 0:
+        own_chances = any(name.startswith("pi") for name in settings.given)
+        if not own_chances and settings.number(deterrent - (1 - delta)) < 0:
             warnings["expulsion"] = (
                 "The margin w2/c is too thin for 'expulsion': no probability of expulsion up to 1 "
                 "deters cheating, and pi stops at 1."
             )
         shortfall = length - annuity * (b - a) * auction.margin
-        if "theta" not in settings.given and settings.number(shortfall) > 0:
+        by_formula = settings.given.keys().isdisjoint(["theta", *map(str, levels)])
+        if by_formula and settings.number(shortfall) > 0:
             warnings["window"] = (
                 "The margin w2/c is too thin for 'window': the paper's cooperation 1 - z*theta "
                 "would fall below 0, and stops there."
             )
-        return cls(delta, pi, theta, (ONE, *levels), warnings)
+        return cls(delta, pi, theta, (clean, *levels), warnings)
 
     def bid_levels(self, automata: Sequence[str]) -> list[Value]:
         """The levels that a tree needs in order to play these automata."""
-        needs = {"expulsion": (ZERO, ONE), "window": self.levels}
+        needs = {"expulsion": (ZERO, ONE), "window": self.levels, "re-entry": (ZERO, ONE)}
         return [level for name in automata for level in needs[name]]
 
     def notes(self, automata: Sequence[str]) -> list[str]:

@@ -1,0 +1,117 @@
+"""The best payoff at which one long-run player keeps to a stage profile.
+
+His value v and a continuation w(y) for each signal y *enforce* the profile if
+
+    v >= (1 - delta) u(k) + delta * sum of p(y | k) w(y)
+
+for each of his pure stage strategies k, with equality for those that he uses. The maximal score
+is the greatest such v with floor <= w(y) <= v: nothing that follows is better than the start, or
+worse than the floor. No equilibrium that starts with the profile at its best is worth more.
+Whether the short-run players reply optimally is for the caller to say.
+
+Fudenberg and Levine (1994), "Efficiency and observability with long-run and short-run players".
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from repgames.engine.behavior import Behavior, reach, read_behavior, sure
+from repgames.engine.errors import RepgamesError
+from repgames.engine.game import Game
+from repgames.engine.lotteries import LotteryLike
+from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.strategies import UNREACHED
+from repgames.solvers.linear import Constraint, maximise
+
+Profile = Mapping[str, LotteryLike]
+
+
+@dataclass(frozen=True)
+class Option:
+    """A pure stage strategy of the long-run player, against the others' part of a profile."""
+
+    payoff: Fraction
+    signals: Mapping[str, Fraction]
+    used: bool
+
+
+@dataclass(frozen=True)
+class Score:
+    """A value and the continuations that enforce a profile, as per-period averages."""
+
+    value: Fraction
+    continuation: Mapping[str, Fraction]
+
+    @property
+    def worst(self) -> Fraction:
+        return min(self.continuation.values())
+
+
+def lone_long_run(game: Game) -> int:
+    if len(game.long_run) != 1:
+        raise RepgamesError(
+            f"this method needs exactly one long-run player, and the game has {len(game.long_run)}"
+        )
+    return game.long_run[0]
+
+
+def options(game: Game, profile: Profile) -> list[Option]:
+    """What each reduced pure strategy of the long-run player earns, and which signals it sends."""
+    player, behavior = lone_long_run(game), read_behavior(game, profile)
+    strategies, found = game.strategies()[player], []
+    for strategy in strategies:
+        changed, used = list(behavior), True
+        for infoset, action in zip(strategies.infosets, strategy, strict=True):
+            if action != UNREACHED:
+                changed[infoset.index] = sure(action, len(infoset.actions))
+                used = used and behavior[infoset.index][action] > 0
+        found.append(_option(game, player, tuple(changed), used))
+    return found
+
+
+def _option(game: Game, player: int, behavior: Behavior, used: bool) -> Option:
+    reached, payoff = reach(game, behavior), ZERO
+    signals = dict.fromkeys(game.tree.signals, ZERO)
+    for leaf, signal in zip(game.tree.leaves, game.tree.leaf_signals, strict=True):
+        if reached[leaf]:
+            payoff += reached[leaf] * game.payoffs[leaf][player]
+            signals[signal] += reached[leaf]
+    return Option(payoff, signals, used)
+
+
+def enforcing(game: Game, profile: Profile) -> tuple[list[Constraint], list[Constraint]]:
+    """The inequalities and equations that enforce `profile`, in v and then w(y) by signal."""
+    delta = game.discount_factors[lone_long_run(game)]
+    at_most: list[Constraint] = []
+    equal: list[Constraint] = []
+    for option in options(game, profile):
+        row = dict(enumerate([-ONE, *(delta * p for p in option.signals.values())]))
+        (equal if option.used else at_most).append((row, (delta - 1) * option.payoff))
+    return at_most, equal
+
+
+def maximal_score(
+    game: Game, profile: Profile, *, floor: Fraction = ZERO, raise_worst: bool = False
+) -> Score | None:
+    """The best value that enforces `profile`, with the mildest punishments; None if none does.
+
+    With `raise_worst` it is the worst continuation that is made as high as possible. That bounds
+    a newcomer's payoff when the player can always start again as one.
+    """
+    count = len(game.tree.signals)
+    value, continuations, worst = 0, range(1, count + 1), count + 1
+    at_most, equal = enforcing(game, profile)
+    at_most += [({y: 1, value: -1}, 0) for y in continuations]
+    at_most += [({worst: 1, y: -1}, 0) for y in continuations]
+    at_most.append(({worst: -1}, -floor))
+    target, variables = worst if raise_worst else value, range(count + 2)
+    best = maximise([k == target for k in variables], at_most=at_most, equal=equal, free=variables)
+    if best.status != "optimal":
+        return None
+    equal.append(({target: 1}, best.value))
+    mildness = [k in continuations for k in variables]
+    point = maximise(mildness, at_most=at_most, equal=equal, free=variables).point
+    return Score(point[value], dict(zip(game.tree.signals, point[1:worst], strict=True)))
