@@ -1,0 +1,49 @@
+"""`check`."""
+
+from typing import Annotated
+
+import typer
+
+from repgames.cli.options import (
+    AutomatonOption,
+    GameArgument,
+    SetOption,
+    TimeLimitOption,
+    WithinStage,
+    WithinStageOption,
+    load_game,
+)
+from repgames.cli.output import prints_result
+from repgames.engine.limits import SOLVE_SECONDS
+from repgames.engine.results.base import Result
+
+
+def check(
+    game: GameArgument,
+    automaton: AutomatonOption,
+    within_stage: WithinStageOption = WithinStage.SEQUENTIAL,
+    discount_range: Annotated[
+        bool,
+        typer.Option(
+            "--discount-range", help="Also find every discount factor at which it is one."
+        ),
+    ] = False,
+    tolerance: Annotated[
+        str | None,
+        typer.Option("--tolerance", metavar="X", help="Forgive gains up to X a period."),
+    ] = None,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
+) -> Result:
+    """Is an automaton a perfect public equilibrium? If not, show the best deviation."""
+    from repgames import solvers
+
+    loaded, sense = load_game(game, settings), within_stage.value
+    verdict = solvers.check(
+        loaded, automaton, within_stage=sense, tolerance=tolerance, time_limit=time_limit
+    )
+    return verdict
+
+
+def register(app: typer.Typer) -> None:
+    app.command("check", rich_help_panel="Repeated game")(prints_result(check))

@@ -1,0 +1,133 @@
+"""What the results about one automaton share: their subject, and answers looked up by state."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypeVar
+
+from repgames.engine.errors import listing, plural, quote, unknown
+from repgames.engine.expressions import Condition, Expr
+from repgames.engine.tables import Cell, Phrase
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    from repgames.engine.automata import Automaton
+    from repgames.engine.game import Game
+
+T = TypeVar("T")
+# Exact, or a float whose error the result bounds.
+Real: TypeAlias = Fraction | float
+
+TABLE_STATES = 32
+CHART_STATES = 256
+JSON_STATES = 4096
+
+
+class ByState(Mapping[str, T]):
+    """A mapping from the names of states, worked out on demand, since there may be millions."""
+
+    def __init__(self, states: Sequence[str], at: Callable[[int], T]) -> None:
+        self._states, self.at = states, at
+
+    @cached_property
+    def _index(self) -> Callable[[str], int]:
+        if isinstance(self._states, tuple | list):
+            return {name: state for state, name in enumerate(self._states)}.__getitem__
+        return self._states.index
+
+    def __getitem__(self, name: str) -> T:
+        try:
+            state = self._index(name)
+        except (KeyError, ValueError):
+            raise KeyError(unknown("state", name, self._states[:TABLE_STATES])) from None
+        return self.at(state)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._states)
+
+    def __len__(self) -> int:
+        return len(self._states)
+
+    def __repr__(self) -> str:
+        if len(self) <= TABLE_STATES:
+            return repr(dict(self))
+        return f"<mapping from {plural(len(self), 'state')}>"
+
+
+@dataclass(frozen=True)
+class Subject:
+    """An automaton, its name if it has one, and the game that it fits."""
+
+    game: Game
+    automaton: Automaton
+    name: str | None
+
+    @classmethod
+    def of(cls, game: Game, automaton: str | Automaton) -> Subject:
+        return cls(*game.playing(automaton), automaton if isinstance(automaton, str) else None)
+
+    @property
+    def label(self) -> str:
+        return "the automaton" if self.name is None else quote(self.name)
+
+    def shown(self, most: int, *wanted: str) -> list[str]:
+        """At most so many states, in order, but with the start and those `wanted` among them."""
+        states = self.automaton.states
+        first = [*map(states.index, wanted), *(state for state, _ in self.automaton.start)]
+        kept = dict.fromkeys(itertools.chain(first, range(min(most, len(states)))))
+        return [states[state] for state in sorted(itertools.islice(kept, most))]
+
+    def cut_note(self, shown: Sequence[str]) -> tuple[Cell, ...]:
+        count = len(self.automaton.states)
+        return (f"Showing {len(shown):,} of {count:,} states.",) if len(shown) < count else ()
+
+    def names(self, states: Iterable[SupportsIndex]) -> tuple[str, ...]:
+        return tuple(self.automaton.states[int(state)] for state in states)
+
+    def unreachable_note(self, states: NDArray[np.intp], opening: str) -> tuple[Cell, ...]:
+        names = self.names(states[:8])
+        more = f" and {len(states) - len(names):,} more" if len(states) > len(names) else ""
+        return (f"{opening}: {listing(names)}{more}.",) if names else ()
+
+    def discount_note(self) -> tuple[Cell, ...]:
+        game = self.game
+        factors = {game.players[i]: game.discount_factors[i] for i in game.long_run}
+        if len(set(factors.values())) == 1:
+            return (Phrase("Discount factor ", delta_is(*set(factors.values())), "."),)
+        each = (Phrase(delta_is(factor), f" for {player}") for player, factor in factors.items())
+        return (Phrase("Discount factors: ", Phrase.join(", ", each), "."),) if factors else ()
+
+    def short_run_note(self) -> tuple[Cell, ...]:
+        names = self.game.short_run
+        return (f"Short-run, counting the stage alone: {', '.join(names)}.",) if names else ()
+
+    def closing_notes(self) -> tuple[Cell, ...]:
+        return self.game.monitoring, *self.game.about.notes
+
+    def to_json(self) -> dict[str, Any]:
+        game = self.game
+        return {"players": [*game.players], "automaton": self.name, "monitoring": game.monitoring}
+
+    def present(self, player: int, average: Real) -> Real:
+        """A per-period average as a present value; a short-run player's stays as it is."""
+        return average / (1 - self.game.discount_factors[player])
+
+
+def delta_is(factor: Fraction) -> Condition:
+    return Condition((Expr(("delta",)), factor), ("=",))
+
+
+def error_note(error: float, what: str) -> tuple[Cell, ...]:
+    """Says that floats were used, if they were. The bound is rounded up."""
+    return (f"Computed in floats: {what} by more than {error * 1.05:.1e}.",) if error else ()
+
+
+def plottable(numbers: Iterable[Real]) -> tuple[tuple[float, float], ...]:
+    """Numbers as the points of a chart, at positions 0, 1, ...; huge ones are left out."""
+    return tuple((float(x), float(y)) for x, y in enumerate(numbers) if abs(y) < 10**300)

@@ -1,0 +1,173 @@
+"""The value of every state: V = (1 - delta) u + delta P V, exactly or with a bound on the error.
+
+If floats leave a residual r in these equations, then no value is off by more than
+max |r| / (1 - delta). The bound here adds what rounding can hide in r itself.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+import numpy as np
+from flint import fmpq
+
+from repgames.engine.errors import LimitError, TimeLimitError
+from repgames.engine.limits import Deadline
+from repgames.solvers.repeated.chain import Chain, Row, States, fraction, to_float
+from repgames.solvers.repeated.exact_equations import ExactSolver
+from repgames.solvers.repeated.float_equations import ROUNDING, UNDERFLOW, FloatSolver, largest
+from repgames.solvers.repeated.stage import Form, Number
+
+ALWAYS_EXACT_STATES = 1024
+# Up to this size the answer is still exact if its numbers are short.
+_SOMETIMES_EXACT_STATES = 16_384
+_SHORT_BITS = 800
+_FLOAT_RANGE = 10**150
+
+
+class ExactValues:
+    """One player's values. They, and the gains from `evaluate`, are all multiplied by `scale`."""
+
+    error = 0
+
+    def __init__(self, chain: Chain, player: int, scaled: Sequence[Number], scale: Number) -> None:
+        self._chain, self._delta, self.scale = chain, chain.reading.discounts[player], scale
+        self._stage_weight = (1 - self._delta) * scale
+        drawn = [sum(p * scaled[state] for state, p in draw.items()) for draw in chain.draws]
+        # Draws go last and backwards, where the automaton's negative entries find them.
+        self.table = np.array([*scaled, *reversed(drawn)], dtype=object)
+
+    def evaluate(self, form: Form, states: States) -> Any:
+        total = np.full(len(states), self._stage_weight * form.stage, dtype=object)
+        for column, weight in form.columns.items():
+            total += self.table[self._chain.successor[states, column]] * (self._delta * weight)
+        return total
+
+    def number(self, scaled: Number) -> Fraction:
+        return fraction(fmpq(scaled) / self.scale)
+
+    def mean(self, lottery: Row) -> Fraction:
+        return self.number(sum(p * self.table[state] for state, p in lottery.items()))
+
+
+class StageValues:
+    """The values of a player who counts the stage alone. They are exact at any size."""
+
+    error = 0
+
+    def __init__(self, chain: Chain, player: int) -> None:
+        self._chain, self._player, self.scale = chain, player, chain.reading.one
+
+    def evaluate(self, form: Form, states: States) -> Any:
+        """One number, which stands for all of `states`."""
+        return np.array([form.stage], dtype=object)
+
+    def number(self, scaled: Number) -> Fraction:
+        return fraction(scaled)
+
+    def mean(self, lottery: Row) -> Fraction:
+        stages = ((self._chain.stage(state), p) for state, p in lottery.items())
+        return fraction(sum(p * stage.value(self._player).stage for stage, p in stages))
+
+
+class FloatValues:
+    """One player's values. None is off by more than `error`, nor is a gain by more than that."""
+
+    scale = 1
+
+    def __init__(self, chain: Chain, player: int, solver: FloatSolver) -> None:
+        delta = chain.reading.discounts[player]
+        self._chain, self._delta, self._rest = chain, to_float(delta), to_float(1 - delta)
+        size = payoff_size(chain, player)
+        if size > _FLOAT_RANGE or self._rest < ROUNDING:
+            raise LimitError(
+                "the automaton is too large for exact arithmetic, and its numbers are past the "
+                "limits of floats (payoffs to 1e150, delta to 1 - 1e-15); rescale the game"
+            )
+        payoffs = np.array([to_float(stage.value(player).stage) for stage in chain.stages])
+        flow = (self._rest * payoffs)[chain.machine.play_of]
+        values = solver.solve(flow)
+        self.table = np.concatenate([values, (chain.draw_matrix @ values)[::-1]])
+        size = max(to_float(size), largest(values))
+        rounding = 4 * chain.terms * ROUNDING * size + UNDERFLOW
+        residual = largest(flow - solver.apply(values))
+        value_error = (residual + rounding) / self._rest * (1 + 4 * ROUNDING)
+        # A gain is a difference of two expectations; a strategy's sums one for each choice.
+        self.rounding = (2 + len(chain.game.tree.infosets_of[player])) * rounding
+        self.error = 2 * value_error + self.rounding
+
+    def evaluate(self, form: Form, states: States) -> Any:
+        total = np.full(len(states), self._rest * to_float(form.stage))
+        for column, weight in form.columns.items():
+            after = self.table[self._chain.successor[states, column]]
+            total += after * (self._delta * to_float(weight))
+        return total
+
+    def number(self, scaled: Number) -> float:
+        return float(scaled)
+
+    def mean(self, lottery: Row) -> float:
+        return math.fsum(to_float(p) * self.table[state] for state, p in lottery.items())
+
+
+Values: TypeAlias = ExactValues | StageValues | FloatValues
+
+
+def payoff_size(chain: Chain, player: int) -> Number:
+    return max(abs(payoffs[player]) for payoffs in chain.reading.payoffs.values())
+
+
+def at_state(values: Values, state: int) -> Fraction | float:
+    return values.mean({state: 1})
+
+
+def precision(size: int, exact: bool | None) -> float:
+    """How many bits an exact solve may use before floats take over."""
+    if exact is not None:
+        return math.inf if exact else 0
+    if size <= ALWAYS_EXACT_STATES:
+        return math.inf
+    return _SHORT_BITS if size <= _SOMETIMES_EXACT_STATES else 0
+
+
+def solve_values(
+    chain: Chain, players: Sequence[int], exact: bool | None, deadline: Deadline
+) -> dict[int, Values]:
+    """Each player's values: exact or not as asked, or else exact while that is quick."""
+    discounts = chain.reading.discounts
+    values: dict[int, Values] = {i: StageValues(chain, i) for i in players if not discounts[i]}
+    patient: dict[Number, list[int]] = {}
+    for player in players:
+        if discounts[player]:
+            patient.setdefault(discounts[player], []).append(player)
+    if bits := precision(chain.size, exact):
+        deadline.check()
+        share = deadline if exact else Deadline(deadline.remaining / 2 or 1e-9)
+        with contextlib.suppress(*() if exact else (TimeLimitError,)):
+            if (found := _exact_values(chain, patient, bits, share)) is not None:
+                return values | found
+    for delta, alike in patient.items():
+        solver = FloatSolver(chain.matrix * to_float(delta), deadline)
+        values |= {player: FloatValues(chain, player, solver) for player in alike}
+    return values
+
+
+def _exact_values(
+    chain: Chain, patient: dict[Number, list[int]], bits: float, deadline: Deadline
+) -> dict[int, Values] | None:
+    values: dict[int, Values] = {}
+    kinds = chain.machine.play_of.tolist()
+    for delta, alike in patient.items():
+        decay = [{state: delta * p for state, p in row.items()} for row in chain.rows]
+        solver = ExactSolver(decay, deadline)
+        for player in alike:
+            flows = [(1 - delta) * stage.value(player).stage for stage in chain.stages]
+            solution = solver.solve([flows[kind] for kind in kinds], bits)
+            if solution is None:
+                return None
+            values[player] = ExactValues(chain, player, *solution)
+    return values
