@@ -7,14 +7,13 @@ limit be checked before a shared subtree is expanded.
 from __future__ import annotations
 
 import itertools
-import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, TypeAlias
 
 from repgames.engine.errors import LimitError, RepgamesError, quote
 from repgames.engine.expressions import Value
-from repgames.engine.limits import TREE_NODES
+from repgames.engine.limits import TREE_DEPTH, TREE_NODES
 from repgames.engine.parser import ValueLike, expression
 
 
@@ -102,6 +101,19 @@ def walk(root: Any) -> Iterator[Node]:
         stack.extend(reversed(node.children))
 
 
+def ancestry(root: Node, index: int) -> list[Node]:
+    """The node at this place in preorder, then its parent, and so on up to `root`."""
+    path = [root]
+    while index:
+        index -= 1
+        for child in path[-1].children:
+            if index < child.size:
+                path.append(child)
+                break
+            index -= child.size
+    return path[::-1]
+
+
 def leaf(*payoffs: ValueLike, signal: str | None = None) -> Leaf:
     """A leaf, with one payoff for each player in order.
 
@@ -152,7 +164,7 @@ def simultaneous(strategies: Mapping[str, Sequence[str]], outcome: Callable[...,
     ... ).size
     7
     """
-    check_size(math.prod(map(len, strategies.values())))
+    check_size(table_size(map(len, strategies.values())))
     for player, actions in strategies.items():
         if not len(actions):
             raise RepgamesError(f"player {quote(player)} has no strategies")
@@ -164,6 +176,25 @@ def simultaneous(strategies: Mapping[str, Sequence[str]], outcome: Callable[...,
             for first in range(0, len(level), count)
         ]
     return level[0]
+
+
+def table_size(counts: Iterable[int]) -> int:
+    """The nodes of a simultaneous game with so many strategies, counted up to the limit."""
+    nodes = level = 1
+    for count in counts:
+        level *= count
+        nodes += level
+        if nodes > TREE_NODES:
+            break
+    return nodes
+
+
+def check_depth(depth: int) -> None:
+    """Refuse a tree so deep, if it is over the limit."""
+    if depth > TREE_DEPTH:
+        raise LimitError(
+            f"the tree is over the limit of {TREE_DEPTH:,} moves deep; use fewer moves or periods"
+        )
 
 
 def check_size(nodes: int) -> None:

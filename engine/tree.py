@@ -12,10 +12,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from repgames.engine.errors import LimitError, Problems, RepgamesError, listing, plural, quote
+from repgames.engine.errors import Problems, RepgamesError, listing, plural, quote
 from repgames.engine.errors import unknown as unknown_name
-from repgames.engine.limits import TREE_DEPTH
-from repgames.engine.nodes import Chance, Leaf, Move, Node, check_size
+from repgames.engine.nodes import Chance, Leaf, Move, Node, check_depth, check_size
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,11 +45,7 @@ class Tree:
 
     def __init__(self, root: Node, players: tuple[str, ...]) -> None:
         check_size(root.size)
-        if root.depth > TREE_DEPTH:
-            raise LimitError(
-                f"the tree is {root.depth:,} deep, over the limit of {TREE_DEPTH:,}; "
-                "use fewer moves or periods"
-            )
+        check_depth(root.depth)
         self.root, self.players = root, players
         self.nodes: list[Node] = [root] * root.size
         self.parent = [-1] * root.size
@@ -97,9 +92,9 @@ class Tree:
                     sound.add(node.actions)
             if isinstance(node, Move) and node.player not in self.players:
                 fault(index, unknown_name("player", node.player, self.players))
-            if isinstance(node, Move) and node.infoset is not None:
-                if cause := name_fault((node.infoset,), "information set"):
-                    fault(index, cause)
+            name = node.infoset if isinstance(node, Move) else None
+            if name is not None and (cause := name_fault((name,), "information set")):
+                fault(index, cause)
         for first, *others in members.values():
             for index in others:
                 if cause := self._mismatch(self.move(index), first):

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from repgames.engine.game import Game
+from repgames.engine.names import distinct_names
 from repgames.engine.numbers import decimal_text
 
 _SPELLED = {
@@ -51,17 +52,8 @@ def quoted(label: str) -> str:
 
 
 def distinct(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
-    """Gambit strings for `names`, all different: a repeat gains " #2", " #3" and so on."""
-    labels = [plain(name) or "_" for name in names]
-    seen = dict.fromkeys(reserved, 1)
-    taken = {*labels, *seen}
-    for position, label in enumerate(labels):
-        while label in seen and labels[position] in taken:
-            seen[label] += 1
-            labels[position] = f"{label} #{seen[label]}"
-        seen.setdefault(label, 1)
-        taken.add(labels[position])
-    return list(map(quoted, labels))
+    """Gambit strings for `names`, all different."""
+    return list(map(quoted, distinct_names((plain(name) or "_" for name in names), reserved)))
 
 
 def number(value: Fraction) -> str:

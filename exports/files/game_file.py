@@ -1,0 +1,169 @@
+"""Writes a game as a game file: tidy, still symbolic, and equal to the game when read back."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator, Mapping
+
+from repgames.engine.automata import Automaton, Draw
+from repgames.engine.errors import LimitError, RepgamesError, quote
+from repgames.engine.expressions import Value
+from repgames.engine.game import About, Game
+from repgames.engine.limits import FILE_BYTES
+from repgames.engine.lotteries import Lottery
+from repgames.engine.tree import Tree
+from repgames.exports.files.yaml_syntax import (
+    INDENT,
+    brackets,
+    comment,
+    formula,
+    key,
+    mapping,
+    one_line,
+    prose,
+    scalar,
+    weights,
+)
+from repgames.exports.files.yaml_tree import tree_lines
+
+_COMMENT_COLUMN = 32
+
+
+def yaml_text(game: Game) -> str:
+    """The game with all its automata. A comment names any that cannot be built at its values.
+
+    >>> from repgames.engine import leaf, move
+    >>> game = Game(players=["Ann"], parameters={"p": 0.5}, root=move("Ann", {"go": leaf("1 - p")}))
+    >>> print(yaml_text(game), end="")
+    version: 1
+    players: [Ann]
+    parameters:
+      p: 0.5
+    <BLANKLINE>
+    tree:
+      player: Ann
+      actions:
+        go: {payoffs: [1 - p]}
+    """
+    game, omissions = with_buildable_automata(game)
+    sections = (
+        [*_preamble(game.about, omissions), *_heading(game), *_numbers(game)],
+        tree_lines(game),
+        list(_automata(game)),
+    )
+    text = "\n\n".join("\n".join(lines) for lines in sections if lines) + "\n"
+    _check_length(len(text.encode()))
+    return text
+
+
+def with_buildable_automata(game: Game) -> tuple[Game, list[str]]:
+    """`game` with each automaton that can be built, and a sentence on each that cannot."""
+    try:
+        return game.with_automata(), []
+    except RepgamesError:
+        kept, omissions = list(game.automata), []
+    fullest = game
+    for name in game.automaton_names:
+        try:
+            fullest = game.with_automata(*dict.fromkeys([*kept, name]))
+            kept.append(name)
+        except RepgamesError as error:
+            omissions.append(f"The automaton {quote(name)} is left out: {error}")
+    return fullest, omissions
+
+
+def _check_length(length: int) -> None:
+    if length > FILE_BYTES:
+        raise LimitError(
+            f"the game file would be over the limit of {FILE_BYTES // 10**6} MB; "
+            "use a smaller tree, or automata with fewer states"
+        )
+
+
+def _preamble(about: About, omissions: list[str]) -> Iterator[str]:
+    yield from comment(about.citation)
+    if about.fixed:
+        yield from comment("These settings shaped the file, and are no longer parameters:")
+    for name, value in about.fixed.items():
+        meaning = f": {about.meanings[name]}" if name in about.meanings else ""
+        yield from comment(f"- {name} = {value}{meaning}")
+    for sentence in omissions:
+        yield from comment(sentence)
+
+
+def _heading(game: Game) -> Iterator[str]:
+    about = game.about
+    yield "version: 1"
+    for name, words in (("title", game.title), ("description", about.description)):
+        if words:
+            yield from prose(f"{name}:", words, INDENT)
+    if about.notes:
+        yield "notes:"
+    for note in about.notes:
+        yield from prose(f"{INDENT}-", note, INDENT * 2)
+    if about.refusals:
+        yield "refusals:"
+    for job, reason in about.refusals.items():
+        yield from prose(key(job, INDENT), reason, INDENT * 2)
+    yield f"players: {brackets(map(scalar, game.players))}"
+    if game.short_run:
+        yield f"short-run: {brackets(map(scalar, game.short_run))}"
+
+
+def _numbers(game: Game) -> Iterator[str]:
+    lines = {name: f"{key(name, INDENT)} {formula(v)}" for name, v in game.parameters.items()}
+    if lines:
+        yield "parameters:"
+    column = min(max(map(len, lines.values()), default=0), _COMMENT_COLUMN)
+    for name, line in lines.items():
+        meaning = one_line(game.about.meanings.get(name, ""))
+        yield f"{line:<{column}}  # {meaning}" if meaning else line
+    if game.require:
+        yield "require:"
+    yield from (f"{INDENT}- {formula(rule)}" for rule in game.require)
+    if isinstance(game.discount, Mapping):
+        yield f"discount: {weights(game.discount.items())}"
+    elif game.discount is not None:
+        yield f"discount: {_not_null(formula(game.discount))}"
+
+
+def _not_null(written: str) -> str:
+    return scalar(written) if written == "null" else written
+
+
+def _automata(game: Game) -> Iterator[str]:
+    if game.automata:
+        yield "automata:"
+    for name, machine in game.automata.items():
+        yield key(name, INDENT)
+        yield f"{INDENT * 2}start: {_draw(machine.start, machine)}"
+        yield f"{INDENT * 2}states:"
+        yield from _states(machine, game.tree)
+
+
+def _states(machine: Automaton, tree: Tree) -> Iterator[str]:
+    @functools.cache
+    def play(index: int) -> str:
+        profile = sorted(machine.plays[index], key=lambda choice: tree.infoset(choice[0]).index)
+        pairs = [(infoset, _lottery(choice)) for infoset, choice in profile]
+        return "\n".join(mapping(f"{INDENT * 4}play:", pairs, INDENT * 5))
+
+    # The plays alone show at once that a huge automaton will not fit.
+    _check_length(sum(len(play(index)) for index in machine.play_of.tolist()))
+    for state, name in enumerate(machine.states):
+        yield key(name, INDENT * 3)
+        yield play(int(machine.play_of[state]))
+        if moves := machine.transitions(state):
+            pairs = [(signal, _draw(draw, machine)) for signal, draw in moves.items()]
+            yield from mapping(f"{INDENT * 4}next:", pairs, INDENT * 5)
+
+
+def _draw(draw: Draw, machine: Automaton) -> str:
+    return _lottery(tuple((machine.states[state], weight) for state, weight in draw))
+
+
+def _lottery(choices: Lottery) -> str:
+    merged: dict[str, Value] = {}
+    for name, weight in choices:
+        merged[name] = merged[name] + weight if name in merged else weight
+    return scalar(choices[0][0]) if list(merged.values()) == [1] else weights(merged.items())

@@ -1,0 +1,109 @@
+"""Writes a game's tree for a game file: as a table where it is one, and otherwise nested."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+from repgames.engine.game import Game
+from repgames.engine.nodes import Chance, Leaf, Move, Node
+from repgames.exports.files.yaml_syntax import (
+    INDENT,
+    braces,
+    brackets,
+    comment,
+    formula,
+    key,
+    scalar,
+    weights,
+)
+
+# What lies deeper is written apart, or the indentation of a deep tree would fill the file.
+_MOST_NESTED = 12
+
+
+def tree_lines(game: Game) -> list[str]:
+    """The `tree` and any `subtrees` of `game`, or its `strategies` and `table`."""
+    return _table(game) or _tree(game.root)
+
+
+def _ending(node: Node) -> list[str] | None:
+    """The keys of a leaf, or of a draw among leaves that differ in their signals alone."""
+    if isinstance(node, Leaf):
+        signal = [] if node.signal is None else [f"signal: {scalar(node.signal)}"]
+        return [f"payoffs: {brackets(map(formula, node.payoffs))}", *signal]
+    first = node.children[0]
+    if not isinstance(node, Chance) or not isinstance(first, Leaf):
+        return None
+    if node.children != tuple(Leaf(first.payoffs, name) for name in node.actions):
+        return None
+    odds = weights(zip(node.actions, node.probabilities, strict=True))
+    return [f"payoffs: {brackets(map(formula, first.payoffs))}", f"signals: {odds}"]
+
+
+def _table(game: Game) -> list[str]:
+    """Nothing, unless the players move in order and unseen, and then the stage ends."""
+    level: list[Node] = [game.root]
+    strategies = {}
+    for player in game.players:
+        if not all(
+            isinstance(node, Move) and node.infoset == node.player == player for node in level
+        ):
+            return []
+        strategies[player] = [scalar(action) for action in level[0].actions]
+        level = [child for node in level for child in node.children]
+    lines = ["strategies:"]
+    lines += [f"{key(player, INDENT)} {brackets(each)}" for player, each in strategies.items()]
+    lines.append("table:")
+    for profile, node in zip(itertools.product(*strategies.values()), level, strict=True):
+        if not (ending := _ending(node)):
+            return []
+        lines.append(f"{INDENT}- {braces([f'play: {brackets(profile)}', *ending])}")
+    return lines
+
+
+def _tree(root: Node) -> list[str]:
+    parts = [root]
+    blocks = [list(_nested("tree:", root, 1, parts))]
+    while (number := len(blocks)) < len(parts):
+        head = f"{INDENT}part{number}: &part{number}"
+        blocks.append(list(_nested(head, parts[number], 2, parts)))
+    if len(blocks) > 1:
+        # An anchor must come before its alias, so the deepest parts come first.
+        blocks.append(
+            [*comment("The tree refers to these parts as *part1 and so on."), "subtrees:"]
+        )
+    return [line for block in reversed(blocks) for line in block]
+
+
+def _nested(head: str, root: Node, level: int, parts: list[Node]) -> Iterator[str]:
+    """The lines of `root` under `head`. Nodes that lie too deep are added to `parts`."""
+    stack: list[tuple[str, list[str], Node, int]] = [(head, [], root, 0)]
+    while stack:
+        head, keys, node, depth = stack.pop()
+        indent = INDENT * (level + 2 * depth)
+        if ending := _ending(node):
+            yield f"{head} {braces([*keys, *ending])}"
+        elif depth >= _MOST_NESTED:
+            alias = f"*part{len(parts)}"
+            parts.append(node)
+            yield f"{head} {braces([*keys, f'<<: {alias}']) if keys else alias}"
+        else:
+            yield head
+            yield from (indent + each for each in (*keys, *_own_keys(node)))
+            for position in reversed(range(len(node.actions))):
+                branch = key(node.actions[position], indent + INDENT)
+                stack.append((branch, _odds(node, position), node.children[position], depth + 1))
+
+
+def _own_keys(node: Node) -> list[str]:
+    if not isinstance(node, Move):
+        return ["chance:"]
+    infoset = [] if node.infoset is None else [f"infoset: {scalar(node.infoset)}"]
+    return [f"player: {scalar(node.player)}", *infoset, "actions:"]
+
+
+def _odds(node: Node, position: int) -> list[str]:
+    if not isinstance(node, Chance):
+        return []
+    return [f"probability: {formula(node.probabilities[position])}"]

@@ -1,0 +1,208 @@
+"""Reads Gambit's .efg format.
+
+Nodes come in preorder. An information set or an outcome is described where it first appears, and
+may be described again in the same way. Outcome 0 is null; those on inner nodes add along a path.
+"""
+
+from __future__ import annotations
+
+import operator
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from repgames.engine.errors import LimitError, RepgamesError, plural
+from repgames.engine.game import Game
+from repgames.engine.limits import TREE_DEPTH, TREE_NODES
+from repgames.engine.lotteries import distribution
+from repgames.engine.names import distinct_names
+from repgames.engine.nodes import Chance, Leaf, Move, Node, check_depth, check_size
+from repgames.engine.numbers import ZERO
+from repgames.engine.parser import ValueLike
+from repgames.games.files.gambit_text import (
+    CLOSE,
+    END,
+    OPEN,
+    STRING,
+    WHOLE,
+    Scanner,
+    label,
+    names,
+    stage_game,
+)
+from repgames.games.files.source import Faults
+
+_KIND = re.compile(r'\s*+([pctPCT])(?=\s*")')
+_NODE_MARK = re.compile(r'\s[pct] ?"')
+_CHANCE = 0  # In place of a player's number, which starts at 1.
+
+_Payoffs = tuple[Fraction, ...]
+
+
+@dataclass(slots=True)
+class _Infoset:
+    name: str
+    actions: tuple[str, ...]
+    probabilities: tuple[Fraction, ...]
+    player: int
+    position: int
+
+
+def read_efg(text: str, settings: Mapping[str, ValueLike], faults: Faults) -> Game:
+    """The game in `text`."""
+    scanner = Scanner(text, faults)
+    title, players = scanner.heading("EFG", 2)
+    comment = scanner.accept(STRING) or ""
+    if len(text) > 5 * TREE_NODES:  # Reading so much takes far longer than counting.
+        try:
+            check_size(sum(1 for _ in _NODE_MARK.finditer(text, scanner.position)))
+        except LimitError as error:
+            faults.over_limit(0, error)
+    reader = _Reader(scanner, players)
+    preorder = reader.nodes()
+    scanner.expect(END, "the end of the file, as the tree is complete")
+    faults.raise_any()
+    _name_infosets(reader.infosets, players)
+    return stage_game(title, players, comment, _assemble(preorder, players), settings)
+
+
+class _Reader:
+    def __init__(self, scanner: Scanner, players: tuple[str, ...]) -> None:
+        self.scanner, self.players = scanner, players
+        self.infosets: dict[tuple[int, int], _Infoset] = {}
+        self._outcomes: dict[int, _Payoffs] = {}
+        self._names: dict[tuple[str, ...], tuple[str, ...]] = {}
+
+    def nodes(self) -> list[_Infoset | Leaf]:
+        """Each node in preorder: an inner one as its information set."""
+        scanner, nothing = self.scanner, (ZERO,) * len(self.players)
+        preorder: list[_Infoset | Leaf] = []
+        # For each node still to come: its depth, and the payoffs gathered above it.
+        expected: list[tuple[int, _Payoffs | None]] = [(0, None)]
+        while expected:
+            depth, above = expected.pop()
+            kind = scanner.expect(_KIND, "a node (p, c or t, then a label in quotes)").lower()
+            scanner.expect(STRING, "the node's label in double quotes")
+            if kind == "t":
+                preorder.append(Leaf(_add(above, self._outcome()) or nothing))
+                continue
+            infoset = self._infoset(_CHANCE if kind == "c" else self._player())
+            preorder.append(infoset)
+            expected += [(depth + 1, _add(above, self._outcome()))] * len(infoset.actions)
+            if depth >= TREE_DEPTH or len(preorder) + len(expected) > TREE_NODES:
+                self._refuse_size(depth + 1, len(preorder) + len(expected))
+        return preorder
+
+    def _refuse_size(self, depth: int, nodes: int) -> None:
+        try:
+            check_depth(depth)
+            check_size(nodes)
+        except LimitError as error:
+            self.scanner.faults.over_limit(self.scanner.line(), error)
+
+    def _player(self) -> int:
+        player = int(self.scanner.expect(WHOLE, "the player's number"))
+        if not 1 <= player <= len(self.players):
+            count = plural(len(self.players), "player")
+            self.scanner.stop(f"there is no player {player}; the game has {count}")
+        return player
+
+    def _infoset(self, player: int) -> _Infoset:
+        scanner = self.scanner
+        number = int(scanner.expect(WHOLE, "the information set's number"))
+        position, name = scanner.position, label(scanner.accept(STRING) or "")
+        known = self.infosets.get((player, number))
+        if not scanner.accept(OPEN):
+            if known is None:
+                scanner.expect(OPEN, f"'{{' and the actions of information set {number}")
+            return self.infosets[player, number]
+        labels, odds = self._branches() if player == _CHANCE else (scanner.labels("an action"), ())
+        if not labels:
+            scanner.stop("there must be at least one action")
+        if (key := tuple(labels)) not in self._names:
+            self._names[key] = names(labels)
+        infoset = _Infoset(name, self._names[key], odds, player, position)
+        if known is None:
+            self.infosets[player, number] = infoset
+            self._check_odds(infoset)
+            return infoset
+        renamed = name and known.name and name != known.name
+        if renamed or (known.actions, known.probabilities) != (infoset.actions, odds):
+            first = scanner.line(known.position)
+            scanner.stop(f"information set {number} is described differently on line {first}")
+        return known
+
+    def _branches(self) -> tuple[list[str], tuple[Fraction, ...]]:
+        scanner, labels, odds = self.scanner, [], []
+        faults = scanner.faults.count
+        while not scanner.accept(CLOSE):
+            what = "an action in double quotes (write decimals with a point), or '}'"
+            labels.append(label(scanner.expect(STRING, what)))
+            odds.append(scanner.number("the action's probability"))
+        if scanner.faults.count > faults:
+            scanner.faults.raise_any()
+        return labels, tuple(odds)
+
+    def _check_odds(self, infoset: _Infoset) -> None:
+        if infoset.player == _CHANCE:
+            try:
+                distribution(zip(infoset.actions, infoset.probabilities, strict=True), {})
+            except RepgamesError as error:
+                self.scanner.fault(str(error), infoset.position)
+
+    def _outcome(self) -> _Payoffs | None:
+        scanner = self.scanner
+        number = int(scanner.expect(WHOLE, "the outcome's number"))
+        scanner.accept(STRING)
+        if not scanner.accept(OPEN):
+            if number and number not in self._outcomes:
+                scanner.stop(
+                    f"outcome {number} needs its payoffs, in braces, where it first appears"
+                )
+            return self._outcomes.get(number)
+        payoffs = scanner.payoffs(len(self.players))
+        if not number:
+            if any(payoffs):
+                scanner.fault("outcome 0 means no payoffs; give these another number")
+        elif self._outcomes.setdefault(number, payoffs) != payoffs:
+            scanner.fault(f"outcome {number} has other payoffs above; give these another number")
+        return payoffs
+
+
+def _add(above: _Payoffs | None, here: _Payoffs | None) -> _Payoffs | None:
+    return tuple(map(operator.add, above, here)) if above and here else above or here
+
+
+def _name_infosets(infosets: Mapping[tuple[int, int], _Infoset], players: tuple[str, ...]) -> None:
+    """Keep a label that is unique in the game. Else use the player with the label or number."""
+    personal = {key: infoset for key, infoset in infosets.items() if infoset.player != _CHANCE}
+    uses = Counter(infoset.name for infoset in personal.values())
+    owned = Counter(player for player, _ in personal)
+    proposed = []
+    for (player, number), infoset in personal.items():
+        if infoset.name and uses[infoset.name] == 1:
+            proposed.append(infoset.name)
+        elif not infoset.name and owned[player] == 1:
+            proposed.append(players[player - 1])
+        else:
+            proposed.append(f"{players[player - 1]}:{infoset.name or number}")
+    for infoset, name in zip(personal.values(), distinct_names(proposed), strict=True):
+        infoset.name = name
+
+
+def _assemble(preorder: list[_Infoset | Leaf], players: tuple[str, ...]) -> Node:
+    built: list[Node] = []
+    for entry in reversed(preorder):
+        if isinstance(entry, Leaf):
+            built.append(entry)
+            continue
+        count = len(entry.actions)
+        children = tuple(built[: -count - 1 : -1])
+        del built[-count:]
+        if entry.player == _CHANCE:
+            built.append(Chance(entry.actions, children, entry.probabilities))
+        else:
+            built.append(Move(entry.actions, children, players[entry.player - 1], entry.name))
+    return built[0]

@@ -1,0 +1,117 @@
+"""Reads the items of a game file as what their place calls for: keys, names and expressions.
+
+A method that meets a fault records it and returns a stand-in, so that reading goes on.
+"""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection, Sequence
+
+from repgames.engine.errors import LimitError, RepgamesError, quote, unknown
+from repgames.engine.expressions import Expr, Value
+from repgames.engine.numbers import ONE
+from repgames.engine.parser import expression
+from repgames.games.files.document import Item
+from repgames.games.files.source import Faults
+
+
+class Fields:
+    """`parameters` holds the names that expressions may use."""
+
+    def __init__(self, faults: Faults) -> None:
+        self.faults = faults
+        self.parameters: Collection[str] = ()
+
+    def fault(self, item: Item, cause: str) -> None:
+        self.faults.add(item.line, cause)
+
+    def mapping(self, item: Item | None, what: str) -> dict[str, Item]:
+        """A mapping whose keys are the user's own names."""
+        if item is None or item.is_null:
+            return {}
+        if isinstance(item.value, dict):
+            return item.value
+        self.fault(item, f"{what} must be a mapping of 'name: value' pairs, not {_shown(item)}")
+        return {}
+
+    def record(self, item: Item, what: str, keys: Sequence[str]) -> dict[str, Item]:
+        """A mapping whose keys are among `keys`, in any case. One with no value is left out."""
+        record: dict[str, Item] = {}
+        for written, entry in self.mapping(item, what).items():
+            key = written if written in keys else self._key(written, entry, keys)
+            if key in record:
+                first = record[key].line
+                self.fault(entry, f"duplicate key {quote(written)}; it is also on line {first}")
+            elif key and (entry.value != "" or not entry.bare):
+                record[key] = entry
+        return record
+
+    def _key(self, written: str, entry: Item, keys: Sequence[str]) -> str | None:
+        key = written.strip().casefold().replace("_", "-").replace(" ", "-")
+        if key in keys:
+            return key
+        self.fault(entry, unknown("key", written, keys))
+        # Reading on as if it were spelt right spares the user faults that only follow from it.
+        return next(iter(difflib.get_close_matches(key[:200], keys, n=1, cutoff=0.8)), None)
+
+    def items(self, item: Item | None, what: str) -> list[Item]:
+        """A list. One text alone is a list of one."""
+        if item is None or item.is_null:
+            return []
+        if isinstance(item.value, list):
+            return item.value
+        if isinstance(item.value, str):
+            return [item]
+        self.fault(item, f"{what} must be a list such as [a, b], not a mapping")
+        return []
+
+    def text(self, item: Item, what: str) -> str:
+        if isinstance(item.value, str):
+            return item.value
+        self.fault(
+            item, f"{what} must be text, not {_shown(item)}; quote text that holds : [ or {{"
+        )
+        return "?"
+
+    def names(self, item: Item | None, what: str) -> list[str]:
+        if item and item.bare and "," in item.value:
+            self.fault(item, f"{what} must be a list; write [{quote(item.value)[1:-1]}]")
+        return [self.text(each, f"a name in {what}") for each in self.items(item, what)]
+
+    def formulas(self, item: Item | None, what: str) -> list[Item]:
+        """A list of expressions or inequalities, mended where YAML cut one at a comma."""
+        whole: list[Item] = []
+        for piece in self.items(item, what):
+            if whole and (joined := whole[-1].continued_by(piece)):
+                whole[-1] = joined
+            else:
+                whole.append(piece)
+        return whole
+
+    def value(self, item: Item, what: str) -> Value:
+        """A number, or an expression in the parameters."""
+        if not isinstance(item.value, str) or not item.value:
+            self.fault(item, f"{what} must be a number or an expression, not {_shown(item)}")
+            return ONE
+        try:
+            value = expression(item.value)
+        except RepgamesError as error:
+            self.refuse(item, what, error)
+            return ONE
+        for name in value.names if isinstance(value, Expr) else ():
+            if name not in self.parameters:
+                self.fault(item, unknown("parameter", name, self.parameters))
+        return value
+
+    def refuse(self, item: Item, what: str, error: RepgamesError) -> None:
+        """Record an error of the engine's at `item`. A limit stops the reading."""
+        if isinstance(error, LimitError):
+            self.faults.over_limit(item.line, error)
+        self.fault(item, f"{what}: {error}")
+
+
+def _shown(item: Item) -> str:
+    if isinstance(item.value, str):
+        return quote(item.value) if item.value else "nothing"
+    return "a list" if isinstance(item.value, list) else "a mapping"

@@ -1,0 +1,157 @@
+"""The pieces that .efg and .nfg files share: strings, numbers, lists in braces, and the heading."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import NoReturn
+
+from repgames.engine.errors import LimitError, RepgamesError, plural, quote
+from repgames.engine.game import About, Game
+from repgames.engine.names import distinct_names
+from repgames.engine.nodes import Node
+from repgames.engine.numbers import exact
+from repgames.engine.parser import ValueLike
+from repgames.games.files.settings import apply_settings
+from repgames.games.files.source import Faults, line_at
+
+_IN_QUOTES = r'[^"\\]*+(?:\\.[^"\\]*+)*+'
+STRING = re.compile(rf'\s*+"({_IN_QUOTES})"', re.DOTALL)
+WHOLE = re.compile(r"\s*+([0-9]{1,18})(?![^\s\"{}])")
+OPEN, CLOSE, END = re.compile(r"\s*+(\{)"), re.compile(r"\s*+(\})"), re.compile(r"\s*+(\Z)")
+NUMBERS = re.compile(r'([^{}"]*+)')
+
+_NUMBER = re.compile(r'[\s,]*+([^\s,{}"]++)[\s,]*+')
+_SPACE = re.compile(r"\s*")
+_NEXT = re.compile(r'"[^"\n]*"?|[{}]|[^\s{}"]+')
+_ESCAPE = re.compile(r'\\([\\"])')
+_DIGITS_AROUND_COMMA = re.compile("[0-9],[0-9]")
+
+
+class Scanner:
+    """A position in a Gambit file. A pattern's first group is the text that it stands for."""
+
+    def __init__(self, text: str, faults: Faults) -> None:
+        self.text, self.faults, self.position = text, faults, 0
+        self._numbers: dict[str, Fraction] = {}
+
+    def accept(self, pattern: re.Pattern[str]) -> str | None:
+        if match := pattern.match(self.text, self.position):
+            self.position = match.end()
+            return match[1]
+        return None
+
+    def expect(self, pattern: re.Pattern[str], what: str) -> str:
+        if match := pattern.match(self.text, self.position):
+            self.position = match.end()
+            return match[1]
+        found = _NEXT.search(self.text, self.position)
+        if not found:
+            self.stop(f"the file ends where {what} should be")
+        hint = "; use straight double quotes" if found[0][0] in "“”„‘'" else ""
+        self.stop(f"expected {what}, not {quote(found[0])}{hint}", found.start())
+
+    def line(self, position: int | None = None) -> int:
+        """The line of the first text at or after `position`, or else of the last text read."""
+        if position is None:
+            return line_at(self.text, len(self.text[: self.position].rstrip()))
+        space = _SPACE.match(self.text, position)
+        return line_at(self.text, space.end() if space else position)
+
+    def fault(self, cause: str, position: int | None = None) -> None:
+        self.faults.add(self.line(position), cause)
+
+    def stop(self, cause: str, position: int | None = None) -> NoReturn:
+        self.faults.stop(self.line(position), cause)
+
+    def labels(self, what: str) -> list[str]:
+        """Strings up to a closing brace."""
+        labels = []
+        while (text := self.accept(STRING)) is not None:
+            labels.append(label(text))
+        self.expect(CLOSE, f"{what} in double quotes, or '}}'")
+        return labels
+
+    def number(self, what: str) -> Fraction:
+        start = self.position
+        return self._exact(self.expect(_NUMBER, what), start)
+
+    def numbers(self, count: int, wanted: str) -> list[Fraction]:
+        """`count` numbers, with or without commas. `wanted` ends the message if there are not."""
+        start = self.position
+        text = self.expect(NUMBERS, "numbers")
+        words = text.replace(",", " ").split(maxsplit=count)
+        if len(words) != count:
+            found = f"more than {count:,}" if len(words) > count else f"{len(words):,}"
+            if len(words) > count and (comma := _DIGITS_AROUND_COMMA.search(text)):
+                cause = f"{found} numbers {wanted}; write decimals with a point"
+                self.stop(cause, start + comma.start())
+            self.stop(f"{found} number{'' if found == '1' else 's'} {wanted}")
+        try:
+            return [self._numbers[word] for word in words]
+        except KeyError:
+            found_at = _NUMBER.finditer(self.text, start, self.position)
+            return [self._exact(match[1], match.start(1)) for match in found_at]
+
+    def payoffs(self, players: int) -> tuple[Fraction, ...]:
+        """A payoff for each player, and the closing brace."""
+        payoffs = self.numbers(players, f"as the payoffs of {plural(players, 'player')}")
+        self.expect(CLOSE, "'}' after the payoffs")
+        return tuple(payoffs)
+
+    def _exact(self, word: str, position: int) -> Fraction:
+        if word not in self._numbers:
+            try:
+                self._numbers[word] = exact(word)
+            except LimitError as error:
+                self.faults.over_limit(self.line(position), error)
+            except RepgamesError as error:
+                self.fault(str(error), position)
+                self._numbers[word] = Fraction(0)
+        return self._numbers[word]
+
+    def heading(self, kind: str, version: int) -> tuple[str, tuple[str, ...]]:
+        """The title and the players of a file that starts with, say, "EFG 2 R"."""
+        start = re.compile(rf"\s*({kind})\s+{version}\s+[RD]\b", re.IGNORECASE)
+        self.expect(start, f"'{kind} {version} R' at the start")
+        title = label(self.expect(STRING, "the title in double quotes"))
+        self.expect(OPEN, "'{' and the players")
+        players = names(self.labels("a player's name"), "Player {}")
+        if not players:
+            self.stop("there must be at least one player")
+        return title, players
+
+
+def label(text: str) -> str:
+    """What a string in the file says, with its spaces tidied."""
+    return " ".join((_ESCAPE.sub(r"\1", text) if "\\" in text else text).split())
+
+
+def names(labels: Iterable[str], blank: str = "{}") -> tuple[str, ...]:
+    """Distinct names for labels. An empty one is named by its position, through `blank`."""
+    labels = list(labels)
+    given = distinct_names(each for each in labels if each)
+    made = (blank.format(position) for position, each in enumerate(labels, 1) if not each)
+    written, filled = iter(given), iter(distinct_names(made, reserved=given))
+    return tuple(next(written if each else filled) for each in labels)
+
+
+def stage_game(
+    title: str,
+    players: tuple[str, ...],
+    comment: str,
+    root: Node,
+    settings: Mapping[str, ValueLike],
+) -> Game:
+    """The game of a Gambit file. It has no parameters, but `delta` gives it a discount factor."""
+    parameters, discount = apply_settings({}, None, settings)
+    about = About(description=label(comment))
+    return Game(
+        title=title,
+        players=players,
+        root=root,
+        parameters=parameters,
+        discount=discount,
+        about=about,
+    )

@@ -1,0 +1,196 @@
+"""Reads a game file: the YAML or JSON format of docs/reference/game-files.md."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from typing import Any
+
+from repgames.engine.errors import GameError, LimitError, RepgamesError, quote
+from repgames.engine.expressions import Condition, Value
+from repgames.engine.game import About, Game
+from repgames.engine.limits import TREE_NODES
+from repgames.engine.nodes import Node, ancestry, check_size
+from repgames.engine.parameters import resolve
+from repgames.engine.parser import ValueLike, condition, normalise
+from repgames.engine.tree import Tree, name_fault
+from repgames.games.files.automata import read_automaton
+from repgames.games.files.document import MOST_VALUES, TOO_MANY_VALUES, Item, parse
+from repgames.games.files.fields import Fields
+from repgames.games.files.settings import Discount, apply_settings
+from repgames.games.files.source import Faults
+from repgames.games.files.tables import read_table
+from repgames.games.files.trees import NODE_KEYS, TreeReader
+
+_KEYS = (
+    "version", "title", "description", "citation", "notes", "refusals", "players", "short-run",
+    "parameters", "require", "discount", "subtrees", "tree", "strategies", "table", "automata",
+)  # fmt: skip
+_NODE_MARK = re.compile(r"(?:payoffs|actions|chance)[\"']?: *[\[{\n]")
+
+
+def read_game_file(text: str, settings: Mapping[str, ValueLike], faults: Faults) -> Game:
+    """The game in `text`, at these parameter values."""
+    if len(text) > 10 * TREE_NODES:  # Parsing so much takes a minute, and counting a second.
+        try:
+            check_size(sum(1 for _ in _NODE_MARK.finditer(text)))
+        except LimitError as error:
+            faults.over_limit(0, error)
+    return _Reader(parse(text, faults), faults).game(settings)
+
+
+class _Reader:
+    def __init__(self, document: Item, faults: Faults) -> None:
+        self.faults, self.fields = faults, Fields(faults)
+        if not isinstance(document.value, dict):
+            faults.stop(document.line, "a game file is a mapping, with 'players' and a 'tree'")
+        self._check_version(document.value)
+        record = self.fields.record(document, "a game file", _KEYS)
+        self.top = {key: item for key, item in record.items() if not item.is_null}
+        for key, item in self.top.items():
+            if item.size > MOST_VALUES and key != "subtrees":  # Those count where they are used.
+                faults.over_limit(item.line, TOO_MANY_VALUES)
+        self.players = self._players()
+        self.trees = TreeReader(self.fields, self.players)
+        self.root: Node | None = None
+
+    def game(self, settings: Mapping[str, ValueLike]) -> Game:
+        """Judge each part whose own text is sound, so that one run reports all that it can."""
+        before = self.faults.count
+        parameters, discount = self._parameters(), self._discount()
+        parameters, discount = apply_settings(parameters, discount, settings)
+        require = self._require()
+        if self.faults.count == before:
+            with self._locating():
+                resolve(parameters, require)
+        tree = self._tree()
+        sound = self.faults.count == before
+        parts: dict[str, Any] = {
+            "title": self._text("title"),
+            "short_run": self.fields.names(self.top.get("short-run"), "'short-run'"),
+            "automata": self._automata(),
+            "about": self._about(),
+        }
+        if tree and sound:
+            with self._locating():
+                game = Game(
+                    players=self.players,
+                    root=tree,
+                    parameters=parameters,
+                    require=require,
+                    discount=discount,
+                    **parts,
+                )
+        self.faults.raise_any()
+        return game
+
+    def _check_version(self, entries: Mapping[str, Item]) -> None:
+        for key, item in entries.items():
+            if key.casefold() == "version" and item.value not in ("1", "1.0"):
+                cause = "this release reads version 1 of the game file; upgrade repgames"
+                self.faults.stop(item.line, f"{cause}, or write 'version: 1'")
+
+    def _players(self) -> tuple[str, ...]:
+        if "players" not in self.top:
+            self.faults.stop(0, "the file needs 'players', such as 'players: [Ann, Bob]'")
+        before = self.faults.count
+        players = tuple(self.fields.names(self.top["players"], "'players'"))
+        if self.faults.count > before:
+            self.faults.raise_any()
+        if cause := name_fault(players, "player"):
+            self.faults.stop(self.top["players"].line, cause)
+        return players
+
+    def _parameters(self) -> dict[str, Value]:
+        entries: dict[str, Item] = {}
+        for name, item in self.fields.mapping(self.top.get("parameters"), "'parameters'").items():
+            if entries.setdefault(normalise(name), item) is not item:
+                self.fields.fault(item, f"duplicate parameter {quote(name)}")
+        self.fields.parameters = entries
+        return {n: self.fields.value(item, f"parameter {quote(n)}") for n, item in entries.items()}
+
+    def _discount(self) -> Discount:
+        item = self.top.get("discount")
+        if item and isinstance(item.value, dict):
+            return {p: self.fields.value(d, "a discount factor") for p, d in item.value.items()}
+        return self.fields.value(item, "'discount'") if item else None
+
+    def _require(self) -> list[Condition]:
+        rules = []
+        self.rules = self.fields.formulas(self.top.get("require"), "'require'")
+        for item in self.rules:
+            text = self.fields.text(item, "a requirement")
+            try:
+                rules.append(condition(text))
+            except RepgamesError as error:
+                self.fields.refuse(item, "'require'", error)
+        return rules
+
+    def _tree(self) -> Tree | None:
+        given = [key for key in ("tree", "strategies", "table") if key in self.top]
+        before = self.faults.count
+        if given == ["tree"]:
+            item = self.top["tree"]
+            self.root = self.trees.node(item, self.fields.record(item, "'tree'", NODE_KEYS))
+        elif given == ["strategies", "table"]:
+            self.root = read_table(self.top["strategies"], self.top["table"], self.trees)
+        else:
+            line = self.top[given[-1]].line if given else 0
+            self.faults.add(line, "a game needs either a 'tree', or 'strategies' and a 'table'")
+        if self.root is None or self.faults.count > before:
+            return None
+        with self._locating():
+            tree = Tree(self.root, self.players)
+            if tree.has_signals and tree.signals == ("null",):
+                cause = "every signal is null; leave 'signal' out, or give it another name"
+                self.faults.add(self._line(("tree", tree.leaves[0])), cause)
+            return tree
+        return None
+
+    def _automata(self) -> dict[str, Any]:
+        entries = self.fields.mapping(self.top.get("automata"), "'automata'")
+        read = {name: read_automaton(name, item, self.fields) for name, item in entries.items()}
+        return {name: machine for name, machine in read.items() if machine}
+
+    def _about(self) -> About:
+        fields = self.fields
+        notes = fields.items(self.top.get("notes"), "'notes'")
+        refusals = fields.mapping(self.top.get("refusals"), "'refusals'")
+        return About(
+            citation=self._text("citation"),
+            description=self._text("description"),
+            notes=tuple(fields.text(note, "a note") for note in notes),
+            refusals={job: fields.text(reason, "a reason") for job, reason in refusals.items()},
+        )
+
+    def _text(self, key: str) -> str:
+        return self.fields.text(self.top[key], quote(key)) if key in self.top else ""
+
+    @contextlib.contextmanager
+    def _locating(self) -> Iterator[None]:
+        """Record the engine's complaints at their lines."""
+        try:
+            yield
+        except GameError as error:
+            for problem in error.problems:
+                self.faults.add(self._line(problem.key), str(problem))
+        except LimitError as error:
+            self.faults.over_limit(0, error)
+        except RepgamesError as error:
+            self.faults.add(0, str(error))
+
+    def _line(self, key: Sequence[Hashable]) -> int:
+        match key:
+            case ("tree", int(index)) if self.root:
+                lines = (self.trees.lines.get(id(node), 0) for node in ancestry(self.root, index))
+                return next(filter(None, lines), 0)
+            case ("require", int(position)):
+                return self.rules[position].line
+        line, entries = 0, self.top
+        for step in map(str, key):
+            folded = {name.casefold(): item for name, item in entries.items()}
+            if not (item := entries.get(step) or folded.get(step)):
+                break
+            line, entries = item.line, item.value if isinstance(item.value, dict) else {}
+        return line

@@ -1,0 +1,181 @@
+"""Builds the nodes that a game file describes, without recursion and without expanding aliases."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from repgames.engine.errors import LimitError, listing, plural, quote, unknown
+from repgames.engine.expressions import Value
+from repgames.engine.nodes import Chance, Leaf, Move, Node, check_size
+from repgames.engine.numbers import ONE
+from repgames.games.files.document import DECIMAL_COMMA, Item
+from repgames.games.files.fields import Fields
+
+# The key that marks each kind of node, and the keys that may go with it.
+_KINDS = {"actions": ("player", "infoset"), "chance": (), "payoffs": ("signal", "signals")}
+NODE_KEYS = ("player", "infoset", "actions", "chance", "payoffs", "signal", "signals")
+_BRANCH_KEYS = (*NODE_KEYS, "probability")
+_BROKEN = Leaf(())
+
+
+@dataclass(slots=True)
+class _Pending:
+    """A node whose children are being built. `waiting` holds the rest of them, last first."""
+
+    item: Item
+    record: dict[str, Item]
+    actions: tuple[str, ...] = ()
+    waiting: list[Item] = field(default_factory=list)
+    children: list[Node] = field(default_factory=list)
+    probabilities: list[Value] = field(default_factory=list)
+
+
+class TreeReader:
+    """`lines` gives the line of each node built, by the node's `id`."""
+
+    def __init__(self, fields: Fields, players: Sequence[str]) -> None:
+        self.fields, self.players = fields, players
+        self.lines: dict[int, int] = {}
+        self._built: dict[int, Node] = {}
+        self._order: dict[str, tuple[str, ...]] = {}
+
+    def node(self, item: Item, record: dict[str, Item]) -> Node:
+        """The node at `item`, whose keys the caller has read into `record`."""
+        stack = [self._open(item, record)]
+        while True:
+            top = stack[-1]
+            if top.waiting:
+                child = top.waiting.pop()
+                record = self._branch(top, child)
+                if id(child.value) in self._built:
+                    top.children.append(self._built[id(child.value)])
+                else:
+                    stack.append(self._open(child, record))
+                continue
+            node = self._close(stack.pop())
+            if not stack:
+                return node
+            stack[-1].children.append(node)
+
+    def _branch(self, parent: _Pending, item: Item) -> dict[str, Item]:
+        if "chance" not in parent.record:
+            return self.fields.record(item, "a node", NODE_KEYS)
+        record = self.fields.record(item, "a branch of chance", _BRANCH_KEYS)
+        if probability := record.pop("probability", None):
+            parent.probabilities.append(self.fields.value(probability, "a probability"))
+        else:
+            self.fields.fault(item, "a branch of chance needs a 'probability'")
+            parent.probabilities.append(ONE)
+        return record
+
+    def _open(self, item: Item, record: dict[str, Item]) -> _Pending:
+        kind = self._kind(item, record)
+        if kind is None:
+            return _Pending(item, {})
+        if kind == "payoffs":
+            return _Pending(item, record)
+        branches = self.fields.mapping(record[kind], quote(kind))
+        actions = tuple(branches)
+        if (infoset := record.get("infoset")) and isinstance(infoset.value, str):
+            # A mapping has no order, so an information set takes that of its first node.
+            first = self._order.setdefault(infoset.value, actions)
+            actions = first if first == actions or branches.keys() == set(first) else actions
+        return _Pending(item, record, actions, [branches[name] for name in reversed(actions)])
+
+    def _kind(self, item: Item, record: dict[str, Item]) -> str | None:
+        kind = next((kind for kind in _KINDS if kind in record), None)
+        if kind is None:
+            if isinstance(item.value, dict) or item.is_null:  # Otherwise it is reported already.
+                self.fields.fault(
+                    item, "a node needs 'player' and 'actions', or 'chance', or 'payoffs'"
+                )
+            return None
+        for key in record:
+            if key != kind and key not in _KINDS[kind]:
+                cause = f"{quote(key)} cannot go with {quote(kind)}; check the indentation"
+                self.fields.fault(record[key], cause)
+                return None
+        if kind == "actions" and "player" not in record:
+            self.fields.fault(record[kind], "these actions need a 'player'")
+            return None
+        return kind
+
+    def _close(self, pending: _Pending) -> Node:
+        record, children = pending.record, tuple(pending.children)
+        node: Node
+        if "payoffs" in record:
+            node, mark = self._ending(record), record.get("signals", record["payoffs"])
+        elif "chance" in record:
+            node = Chance(pending.actions, children, tuple(pending.probabilities))
+            mark = record["chance"]
+        elif "actions" in record:
+            mark = record["player"]
+            player = self.fields.text(mark, "'player'")
+            node = Move(pending.actions, children, player, self._infoset(record.get("infoset")))
+        else:
+            return _BROKEN
+        self.check_size(node.size, mark)
+        self.lines[id(node)] = mark.line
+        self._built[id(pending.item.value)] = node
+        return node
+
+    def check_size(self, nodes: int, item: Item) -> None:
+        try:
+            check_size(nodes)
+        except LimitError as error:
+            self.fields.faults.over_limit(item.line, error)
+
+    def _infoset(self, item: Item | None) -> str | None:
+        if item and item.is_null:
+            cause = f"leave 'infoset' out, or quote {quote(item.value)} if that is its name"
+            self.fields.fault(item, cause)
+        return self.fields.text(item, "'infoset'") if item else None
+
+    def _ending(self, record: dict[str, Item]) -> Node:
+        """A leaf, or a draw among leaves that differ in their signals alone."""
+        fields, payoffs = self.fields, self._payoffs(record["payoffs"])
+        signal, signals = record.get("signal"), record.get("signals")
+        if not signals:
+            return Leaf(payoffs, fields.text(signal, "'signal'") if signal else None)
+        if signal:
+            fields.fault(signal, "give 'signal' or 'signals', not both")
+        odds = fields.mapping(signals, "'signals'")
+        probabilities = tuple(fields.value(each, "a probability") for each in odds.values())
+        return Chance(tuple(odds), tuple(Leaf(payoffs, name) for name in odds), probabilities)
+
+    def _payoffs(self, item: Item) -> tuple[Value, ...]:
+        if isinstance(item.value, dict):
+            entries = self.by_player(item, "'payoffs'")
+        else:
+            entries = self.fields.formulas(item, "'payoffs'")
+            self._check_count(item, entries)
+        return tuple([self.fields.value(entry, "a payoff") for entry in entries])
+
+    def _check_count(self, item: Item, entries: list[Item]) -> None:
+        miscounted = len(entries) != len(self.players)
+        glued = [i for i, entry in enumerate(entries) if entry.glued]
+        # [1,5] is two payoffs, but [1,5, 2] may have been meant as two as well.
+        if glued and (miscounted or len(glued) < len(entries) - 1):
+            for i in glued:
+                before, after = entries[i - 1], entries[i]
+                if before.bare and before.value[-1:].isdigit() and after.value[:1].isdigit():
+                    written = quote(f"{before.value},{after.value}")
+                    cause = f"{DECIMAL_COMMA}, and put a space after each comma between payoffs"
+                    self.fields.fault(after, f"a comma splits {written}; {cause}")
+                    return
+        if miscounted:
+            count = f"{plural(len(entries), 'payoff')} for {plural(len(self.players), 'player')}"
+            self.fields.fault(item, f"{count}; list them in brackets, with commas between")
+
+    def by_player(self, item: Item, what: str) -> list[Item]:
+        """The values of a mapping that has every player as a key, in the players' order."""
+        entries, faults = self.fields.mapping(item, what), self.fields.faults.count
+        players = dict.fromkeys(self.players)
+        for name, entry in entries.items():
+            if name not in players:
+                self.fields.fault(entry, unknown("player", name, players))
+        missing = [player for player in players if player not in entries]
+        if missing and faults == self.fields.faults.count:
+            self.fields.fault(item, f"{what} has nothing for {listing(missing)}")
+        return [] if missing else [entries[player] for player in players]
