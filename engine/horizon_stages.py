@@ -1,0 +1,90 @@
+"""The stages of a finitely repeated game, checked and counted before its tree is built."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from numbers import Integral
+from typing import TypeAlias
+
+from repgames.engine.errors import LimitError, RepgamesError, listing, quote
+from repgames.engine.game import Game
+from repgames.engine.learning import History, type_roots
+from repgames.engine.limits import TREE_DEPTH
+from repgames.engine.nodes import check_size
+
+MOST_DISTINCT_STAGES = 5_000
+
+Stage: TypeAlias = Game | Callable[[History], Game]
+
+
+class Stages:
+    """The game played after each public history, built once and held to the first one's form."""
+
+    def __init__(self, stage: Stage, periods: int, persistent: bool) -> None:
+        if isinstance(periods, bool) or not isinstance(periods, Integral) or periods < 1:
+            raise RepgamesError(f"periods must be a whole number from 1, not {quote(periods)}")
+        if periods > TREE_DEPTH:
+            raise LimitError(f"the game is over the limit of {TREE_DEPTH:,} periods; use fewer")
+        if not (isinstance(stage, Game) or callable(stage)):
+            raise RepgamesError(f"the stage must be a Game or a function, not {quote(stage)}")
+        self._stage, self.periods, self.persistent = stage, int(periods), persistent
+        self.built: dict[History, Game] = {}
+        self.first = self.after(())
+        self._check_size()
+
+    def after(self, history: History) -> Game:
+        key = self._key(history)
+        if key not in self.built:
+            game = self._stage if isinstance(self._stage, Game) else self._stage(history)
+            self._check(game, history)
+            self.built[key] = game
+        return self.built[key]
+
+    def starts(self, game: Game) -> list[int]:
+        """The node at which a period starts, for each type."""
+        return list(type_roots(game).values()) if self.persistent else [0]
+
+    def _check_size(self) -> None:
+        """Count the nodes, period by period, and stop as soon as there are too many."""
+        copies = Counter[tuple[int, History]]()
+        copies.update((kind, ()) for kind in range(len(self.starts(self.first))))
+        nodes = self.persistent + len(copies)
+        for _ in range(self.periods):
+            if len({history for _, history in copies}) + len(self.built) > MOST_DISTINCT_STAGES:
+                raise LimitError(
+                    f"a stage that depends on the signals is limited to {MOST_DISTINCT_STAGES:,} "
+                    "public histories; use fewer signals or periods"
+                )
+            following = Counter[tuple[int, History]]()
+            for (kind, history), count in copies.items():
+                game = self.after(history)
+                start = self.starts(game)[kind]
+                nodes += count * (game.tree.nodes[start].size - 1)
+                check_size(nodes)
+                for _, signal in ends(game, start):
+                    following[kind, self._key((*history, signal))] += count
+            copies = following
+
+    def _key(self, history: History) -> History:
+        return () if isinstance(self._stage, Game) else history
+
+    def _check(self, game: Game, history: History) -> None:
+        where = f"the stage after {listing(history)}" if history else "the stage"
+        if not isinstance(game, Game):
+            raise RepgamesError(f"{where} must be a Game, not {quote(game)}")
+        first = self.built.get((), game)
+        same = {
+            "players": (game.players, game.short_run) == (first.players, first.short_run),
+            "parameters": game.parameters == first.parameters,
+            "types": not self.persistent or [*type_roots(game)] == [*type_roots(first)],
+        }
+        for part in (part for part, agrees in same.items() if not agrees):
+            raise RepgamesError(f"{where} must have the same {part} as the first stage")
+
+
+def ends(game: Game, start: int) -> Iterator[tuple[int, str]]:
+    """The leaves below a node, with their signals."""
+    stop = start + game.tree.nodes[start].size
+    pairs = zip(game.tree.leaves, game.tree.leaf_signals, strict=True)
+    return ((index, signal) for index, signal in pairs if start <= index < stop)

@@ -1,0 +1,111 @@
+"""Competitive prices in Li's games: a player Market picks one from a grid and is scored on it.
+
+Market loses the square of the gap between its price and what the sale is worth to the buyer, so it
+picks the grid price nearest to the expected value. Only a price equal to it is competitive.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeAlias
+
+from repgames.engine.behavior import Behavior, node_values, reach
+from repgames.engine.expressions import Value, evaluate
+from repgames.engine.game import Game
+from repgames.engine.nodes import Node, move
+from repgames.engine.numbers import ZERO
+from repgames.engine.tree import Infoset
+
+GRID_NOTE = (
+    "Market picks from a grid of prices, which is exact only for pooling and separating "
+    "equilibria; one whose price is not the expected value is marked."
+)
+_ROUNDING = Fraction(1, 10**6)
+
+Named: TypeAlias = Mapping[str, Mapping[str, Fraction | float]]
+
+
+def market(infoset: str, prices: Mapping[str, Value], sale: Callable[[Value], Node]) -> Node:
+    """Market picks one of `prices`, and `sale(price)` follows."""
+    return move("Market", {name: sale(price) for name, price in prices.items()}, infoset=infoset)
+
+
+def score(price: Value, worth: Value) -> Value:
+    return -((price - worth) ** 2)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Market's prices by name, net of any rebate. Called on a profile, it is the game's remark."""
+
+    prices: Mapping[str, Value]
+
+    def __call__(self, game: Game, behavior: Named) -> str | None:
+        exact = not any(isinstance(p, float) for each in behavior.values() for p in each.values())
+        for name, quotes in self.quotes(game, behavior).items():
+            if any(abs(price - worth) > (0 if exact else _ROUNDING) for price, worth in quotes):
+                return f"an artefact of the grid: at '{name}' the price is not the expected value"
+        return None
+
+    def quotes(self, game: Game, behavior: Named) -> dict[str, list[tuple[Fraction, Fraction]]]:
+        """Where Market is reached, each price that it sets, with the expected value of the sale."""
+        profile = tuple(
+            tuple(Fraction(behavior[each.name][action]) for action in each.actions)
+            for each in game.tree.infosets
+        )
+        reached, found = reach(game, profile), {}
+        for player in (i for i, name in enumerate(game.players) if name.startswith("Market")):
+            scores = node_values(game, profile, player)
+            for infoset in game.tree.infosets_of[player]:
+                if total := sum(reached[node] for node in infoset.nodes):
+                    belief = {node: reached[node] / total for node in infoset.nodes}
+                    prices = [evaluate(self.prices[name], game.values) for name in infoset.actions]
+                    worth = self._worth(_Pricing(game, profile, infoset, belief, prices), scores)
+                    quotes = zip(profile[infoset.index], prices, worth, strict=True)
+                    found[infoset.name] = [(p, value) for weight, p, value in quotes if weight]
+        return found
+
+    def _worth(self, at: _Pricing, scores: list[Fraction]) -> list[Fraction]:
+        """The expected value at each price: the peak of the parabola that the scores lie on."""
+        low, high = at.prices.index(min(at.prices)), at.prices.index(max(at.prices))
+        rise = ZERO
+        for node, weight in at.belief.items():
+            children = at.game.tree.children(node)
+            rise += weight * (scores[children[high]] - scores[children[low]])
+        slope = rise / (at.prices[high] - at.prices[low])
+        return [(at.prices[low] + at.prices[high] + slope) / 2] * len(at.prices)
+
+
+@dataclass(frozen=True)
+class _Pricing:
+    """One of Market's information sets that play reaches."""
+
+    game: Game
+    profile: Behavior
+    infoset: Infoset
+    belief: Mapping[int, Fraction]
+    prices: list[Fraction]
+
+
+class SelectiveGrid(Grid):
+    """A grid for a seller who may reject the price, so that its worth depends on who accepts."""
+
+    def _worth(self, at: _Pricing, scores: list[Fraction]) -> list[Fraction]:
+        tree, worth = at.game.tree, []
+        successes = at.game.values["alpha"], at.game.values["beta"]
+        for action, price in enumerate(at.prices):
+            sold = [
+                weight * at.profile[tree.infoset_of[tree.children(node)[action]]][0]
+                for node, weight in at.belief.items()
+            ]
+            value = sum((s * q for s, q in zip(sold, successes, strict=True)), ZERO)
+            worth.append(value / sum(sold) if any(sold) else price)
+        return worth
+
+
+def grid_of(game: Game) -> Grid:
+    """The grid of one of Li's catalogue games."""
+    assert isinstance(game.about.remark, Grid)
+    return game.about.remark
