@@ -1,0 +1,125 @@
+"""`export`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from repgames.cli.options import FullOption, GameArgument, SetOption, TimeLimitOption, load_game
+from repgames.cli.progress import say
+from repgames.engine.errors import RepgamesError, plural
+
+if TYPE_CHECKING:
+    from repgames.engine.game import Game
+
+
+def _picture(*names: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Pictures")
+
+
+def export(
+    game: GameArgument,
+    output: Annotated[
+        Path,
+        typer.Option(
+            "-o", "--output", metavar="FILE", help=".efg .nfg .yaml .tex .svg .pdf .png or .dot"
+        ),
+    ],
+    settings: SetOption = None,
+    full: FullOption = False,
+    automaton: Annotated[
+        str | None, _picture("--automaton", metavar="NAME", help="Draw this, not the tree.")
+    ] = None,
+    symbolic: Annotated[
+        bool, _picture("--symbolic", help="Expressions in the parameters, not their values.")
+    ] = False,
+    decimals: Annotated[
+        int | None, _picture("--decimals", metavar="N", help="Round to N places.")
+    ] = None,
+    horizontal: Annotated[
+        bool | None, _picture("--horizontal/--vertical", help="By default, whichever fits.")
+    ] = None,
+    depth: Annotated[
+        int | None, _picture("--depth", metavar="N", help="Cut after N moves, whatever fits.")
+    ] = None,
+    fold: Annotated[
+        bool | None,
+        _picture("--fold/--no-fold", help="Draw repeated subtrees once. By default, if need be."),
+    ] = None,
+    highlight: Annotated[
+        int | None,
+        _picture("--highlight", metavar="N", help="Mark the Nth equilibrium that 'solve' lists."),
+    ] = None,
+    concept: Annotated[
+        str | None,
+        _picture(
+            "--concept",
+            metavar="NAME",
+            help="For --highlight: nash (the default), subgame-perfect or sequential.",
+        ),
+    ] = None,
+    pure: Annotated[bool, _picture("--pure", help="For --highlight: pure ones only.")] = False,
+    time_limit: TimeLimitOption = 60,
+    fragment: Annotated[
+        bool, _picture("--fragment", help="LaTeX to \\input, not a whole document.")
+    ] = False,
+    caption: Annotated[str | None, _picture("--caption", help="A caption or heading.")] = None,
+    label: Annotated[str | None, _picture("--label", help="The key for LaTeX's \\ref.")] = None,
+    maths_labels: Annotated[
+        bool, _picture("--maths-labels", help="Take $...$ in labels as maths.")
+    ] = False,
+    templates: Annotated[
+        Path | None, _picture("--templates", metavar="DIR", help="Templates that override ours.")
+    ] = None,
+) -> None:
+    """Write a game as a Gambit file, a game file or a picture."""
+    from repgames.exports.files.gambit_text import dropped
+    from repgames.exports.writing import format_of, write
+
+    loaded = load_game(game, settings)
+    format = format_of(loaded, output)
+    if highlight is None and (concept or pure):
+        raise RepgamesError(
+            "--concept and --pure choose what --highlight counts; add --highlight N"
+        )
+    if highlight is not None and automaton is not None:
+        raise RepgamesError("--highlight marks a tree, so it cannot go with --automaton")
+    style: dict[str, Any] = {"symbolic": symbolic, "decimals": decimals, "depth": depth}
+    style |= {"horizontal": horizontal, "fold": fold, "caption": caption, "label": label}
+    style |= {"maths_labels": maths_labels, "templates": templates, "standalone": not fragment}
+    if format in ("efg", "nfg", "yaml"):
+        if highlight is not None or depth is not None:
+            raise RepgamesError(f"--highlight and --depth are for pictures, not .{format} files")
+        loaded = loaded if automaton is None else loaded.with_automata(automaton)
+        write(loaded, output, full=full)
+        if format != "yaml" and (loss := dropped(loaded)):
+            say(loss)
+    elif automaton is not None:
+        from repgames.exports.pictures.machines import fitted
+
+        write(fitted(loaded, automaton), output, **style)
+    else:
+        if highlight is not None:
+            style["highlight"] = _nth(loaded, highlight, concept or "nash", pure, time_limit)
+        write(loaded, output, **style)
+
+
+def _nth(game: Game, number: int, concept: str, pure: bool, time_limit: float) -> object:
+    """The equilibrium that `solve` lists under this number."""
+    from repgames import solvers
+
+    if concept == "correlated":
+        raise RepgamesError("a correlated equilibrium has no play to mark on a tree")
+    found: Any = solvers.solve(game, concept, pure=pure, time_limit=time_limit)
+    if not 1 <= number <= len(found.equilibria):
+        listed = plural(len(found.equilibria), "equilibrium", "equilibria")
+        raise RepgamesError(f"--highlight {number}: 'solve' lists {listed}, numbered from 1")
+    if not found.complete:
+        say("The list of equilibria is incomplete, so another run may number them differently.")
+    return found.equilibria[number - 1]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("export", rich_help_panel="Games")(export)

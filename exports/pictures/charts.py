@@ -1,0 +1,180 @@
+"""The picture of a chart: a plot in the style of a journal, with its legend below."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+from repgames.engine.charts import Chart, Series
+from repgames.engine.tables import Cell, Phrase
+from repgames.exports.cells import UnicodeCells
+from repgames.exports.pictures.axes import axis, drawable
+from repgames.exports.pictures.glyphs import Text
+from repgames.exports.pictures.marks import LAYERS, Pen, pens, size_of
+from repgames.exports.pictures.scene import (
+    GREY,
+    Block,
+    Box,
+    Label,
+    Line,
+    Point,
+    Scene,
+    Shape,
+    bounds,
+    corners,
+    hull,
+)
+from repgames.exports.pictures.typesetting import NORMAL, SMALL, Typesetter
+from repgames.exports.style import Style
+
+_WIDTH, _HEIGHT, _TICK, _KEY = 285.0, 190.0, 3.0, 20.0
+_MOST_KEYS = 24
+
+# The two edges of the grid cell round each value, on one axis.
+_Edges = dict[float, tuple[float, float]]
+
+
+def chart_scene(chart: Chart, style: Style) -> Scene:
+    setter = Typesetter(style)
+    plot = _Plot(chart, setter)
+    shapes = plot.data() + plot.x_axis() + plot.y_axis()
+    shapes += plot.legend(bounds(shapes).bottom + 8)
+    notes: list[Cell] = [] if chart.note is None else [chart.note]
+    if lost := sum(len(s.points) - len(_kept(s)) for s in chart.series):
+        notes.append(f"Points with no finite value are left out ({lost:,}).")
+    return setter.framed(shapes, chart.title, notes, UnicodeCells(style).write(chart.title))
+
+
+def _stretches(series: Series) -> list[list[Point]]:
+    """The points of a series, broken wherever one is infinite or undefined."""
+    groups = itertools.groupby(series.points, lambda point: all(map(drawable, point)))
+    return [[(float(x), float(y)) for x, y in group] for finite, group in groups if finite]
+
+
+def _kept(series: Series) -> list[Point]:
+    return list(itertools.chain(*_stretches(series)))
+
+
+def _cell_edges(values: Sequence[float]) -> _Edges:
+    """Cells meet halfway between neighbouring values."""
+    grid = sorted(set(values))
+    if len(grid) < 2:
+        return {value: (value - 0.5, value + 0.5) for value in grid}
+    middles = [(low + high) / 2 for low, high in itertools.pairwise(grid)]
+    edges = [2 * grid[0] - middles[0], *middles, 2 * grid[-1] - middles[-1]]
+    return dict(zip(grid, itertools.pairwise(edges), strict=True))
+
+
+class _Plot:
+    """The plot's top left corner is the origin."""
+
+    def __init__(self, chart: Chart, setter: Typesetter) -> None:
+        self.chart, self.setter, self.pens = chart, setter, pens(chart.series)
+        points = [point for series in chart.series for point in _kept(series)]
+        cells = [p for series in chart.series if series.style == "cells" for p in _kept(series)]
+        self.edges = [_cell_edges([point[k] for point in cells]) for k in (0, 1)]
+        self.x, self.y = (
+            axis([*(p[k] for p in points), *itertools.chain(*edges.values())], names, bool(cells))
+            for k, edges, names in zip(
+                (0, 1), self.edges, (chart.x_ticks, chart.y_ticks), strict=True
+            )
+        )
+
+    def _at(self, point: Point) -> Point:
+        return _WIDTH * self.x.share(point[0]), _HEIGHT * (1 - self.y.share(point[1]))
+
+    def data(self) -> list[Shape]:
+        under: list[Shape] = []
+        paths: list[tuple[Pen, list[Point]]] = []
+        for series, pen in zip(self.chart.series, self.pens, strict=True):
+            if series.style == "cells":
+                under += self._cells(_kept(series), pen)
+            else:
+                paths += [(pen, [*map(self._at, stretch)]) for stretch in _stretches(series)]
+        paths.sort(key=lambda path: LAYERS.index(path[0].style))
+        for pen, points in sorted(paths, key=lambda p: (p[0].style == "area", -size_of(p[1]))):
+            under += pen.fills(points)
+        return under + [shape for pen, points in paths for shape in pen.strokes(points)]
+
+    def _cells(self, points: list[Point], pen: Pen) -> list[Shape]:
+        """Neighbours in a row are one rectangle, which keeps a fine grid within TeX's memory."""
+        boxes: list[Box] = []
+        for x, y in sorted(set(points), key=lambda point: point[::-1]):
+            (left, right), (bottom, top) = self.edges[0][x], self.edges[1][y]
+            if boxes and (boxes[-1].right, boxes[-1].top) == (left, top):
+                left = boxes.pop().left
+            boxes.append(Box(left, top, right, bottom))
+        outlines = (corners(hull(map(self._at, corners(box)))) for box in boxes)
+        # A hairline in the same colour hides the seams between rectangles.
+        return [Line(each, pen.fill, 0.3, (), pen.fill, True, "data") for each in outlines]
+
+    def x_axis(self) -> list[Shape]:
+        shapes: list[Shape] = [Line(((0, 0), (0, _HEIGHT), (_WIDTH, _HEIGHT)))]
+        ticks = [(_WIDTH * self.x.share(value), self._tick(name)) for value, name in self.x.ticks]
+        widest = max((text.width for _, text in ticks), default=0.0)
+        turned = bool(self.chart.x_ticks) and _stride(ticks, widest + 5) > 1 and widest > 16
+        below = _HEIGHT + _TICK + 2
+        for x, text in ticks[:: _stride(ticks, SMALL + 3 if turned else widest + 5)]:
+            shapes.append(Line(((x, _HEIGHT), (x, _HEIGHT + _TICK))))
+            if turned:
+                shapes.append(Label(text, x + SMALL / 4, below, "right", turned=True))
+            else:
+                shapes.append(Label(text, x, below + text.ascent, "centre"))
+        name = Block.of(self.setter.wrapped(self.chart.x_label, _WIDTH, NORMAL))
+        return shapes + name.at(_WIDTH / 2, bounds(shapes).bottom + 4, "centre")
+
+    def y_axis(self) -> list[Shape]:
+        shapes: list[Shape] = []
+        ticks = [(_HEIGHT * (1 - self.y.share(v)), self._tick(name)) for v, name in self.y.ticks]
+        for y, text in ticks[:: _stride(ticks, SMALL + 3)]:
+            shapes.append(Line(((-_TICK, y), (0, y))))
+            shapes.append(Label(text, -_TICK - 2, y + SMALL / 4, "right"))
+        x = (bounds(shapes).left if shapes else 0) - 5
+        for text in reversed(self.setter.wrapped(self.chart.y_label, _HEIGHT, NORMAL)):
+            shapes.append(Label(text, x - text.descent, _HEIGHT / 2, "centre", turned=True))
+            x -= text.ascent + text.descent + 1
+        return shapes
+
+    def _tick(self, name: Cell) -> Text:
+        lines = self.setter.wrapped(name, 90, SMALL, most=1)
+        return lines[0] if lines else self.setter.line(None, SMALL)
+
+    def legend(self, top: float) -> list[Shape]:
+        """Centred rows of samples and names. A series with no points is named as empty."""
+        shapes: list[Shape] = []
+        rows: list[list[tuple[Pen | None, Block]]] = [[]]
+        for entry in self._entries():
+            if rows[-1] and _length([*rows[-1], entry]) > _WIDTH + 20:
+                rows.append([])
+            rows[-1].append(entry)
+        for row in filter(None, rows):
+            x = (_WIDTH - _length(row)) / 2
+            for pen, block in row:
+                shapes += pen.key(Box(x, top + 0.5, x + _KEY, top + 7.5)) if pen else []
+                shapes += block.at(x + _KEY + 4, top)
+                x += _KEY + 4 + block.width + 8
+            top += max(block.height for _, block in row) + 3.5
+        return shapes
+
+    def _entries(self) -> list[tuple[Pen | None, Block]]:
+        drawn: dict[tuple[Pen, Cell], bool] = {}
+        for series, pen in zip(self.chart.series, self.pens, strict=True):
+            if series.label is not None and series.label != "":
+                drawn[pen, series.label] = drawn.get((pen, series.label)) or bool(_kept(series))
+        entries: list[tuple[Pen | None, Block]] = []
+        for (pen, name), seen in list(drawn.items())[:_MOST_KEYS]:
+            label = name if seen else Phrase(name, " (empty)")
+            entries.append((pen, Block.of(self.setter.wrapped(label, _WIDTH - _KEY, SMALL))))
+        if len(drawn) > _MOST_KEYS:
+            more = self.setter.label(f"and {len(drawn) - _MOST_KEYS:,} more series", SMALL)
+            entries.append((None, Block.of(more, GREY)))
+        return entries
+
+
+def _length(row: list[tuple[Pen | None, Block]]) -> float:
+    return sum(_KEY + 4 + block.width + 8 for _, block in row) - 8
+
+
+def _stride(ticks: list[tuple[float, Text]], room: float) -> int:
+    """Label every so many ticks, so that each label has `room`."""
+    return 1 if len(ticks) < 2 else int(room / abs(ticks[1][0] - ticks[0][0])) + 1

@@ -1,0 +1,109 @@
+"""Trees and state diagrams in Graphviz's DOT language, for those who want their own layout."""
+
+from __future__ import annotations
+
+import itertools
+import textwrap
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from markupsafe import Markup
+
+from repgames.engine.automata import Automaton
+from repgames.engine.game import Game
+from repgames.engine.nodes import Leaf
+from repgames.engine.tables import Cell, Payoffs, Phrase
+from repgames.exports.cells import UnicodeCells
+from repgames.exports.pictures.machines import diagram
+from repgames.exports.pictures.outline import Hidden, Vertex, likeness, outline, preorder
+from repgames.exports.pictures.tree_labels import TreeLabels
+from repgames.exports.style import Style
+from repgames.exports.templating import fill
+
+_MOST_TIPS, _MOST_STATES = 20_000, 4096
+_LINE, _LONGEST = 80, 3000  # Graphviz reads no string over 16,384 bytes.
+
+# A node or an edge, and its attributes.
+_Statement = tuple[str, dict[str, str]]
+
+
+def tree_dot(game: Game, style: Style) -> str:
+    """The whole tree, unless the style folds or cuts it, or it is huge."""
+    labels, tree = TreeLabels(game, style), game.tree
+    kinds = likeness(tree, labels.looks) if style.fold else None
+    depth = style.depth or tree.root.depth
+    root = outline(tree, depth=depth, kinds=kinds, thin=False, most_tips=_MOST_TIPS)
+    while root is None:
+        root = outline(tree, depth=depth, kinds=kinds, thin=True, most_tips=_MOST_TIPS)
+        depth = depth * 3 // 4
+    vertices = preorder(root)
+    statements = _tree_statements(labels, vertices, style)
+    return _graph(statements, labels.notes(vertices), bool(style.horizontal), style)
+
+
+def _tree_statements(
+    labels: TreeLabels, vertices: list[Vertex], style: Style
+) -> Iterator[_Statement]:
+    infosets: dict[int, list[int]] = {}
+    for vertex in vertices:
+        node, branch = vertex.node, {"style": "dotted"}
+        infoset = labels.tree.infoset_of[node]
+        lines: list[Cell] = [labels.stand_in(vertex)]
+        shape = "plaintext"
+        if vertex.hidden is not Hidden.SIBLINGS:
+            if vertex.parent:
+                branch = {"label": _label([labels.action(node)], style)}
+                branch |= {"penwidth": "3"} if labels.played(node) else {}
+            if isinstance(labels.tree.nodes[node], Leaf):
+                lines = [Phrase(Payoffs(labels.payoffs(node))), labels.signal(node)]
+            else:
+                mark = f"subtree {vertex.mark}" if vertex.mark and vertex.children else None
+                lines[:0] = labels.mover(node), labels.infoset(node), labels.belief(node), mark
+                shape = "ellipse" if infoset < 0 else "box"
+            if infoset >= 0:
+                infosets.setdefault(infoset, []).append(node)
+        yield f"n{node}", {"label": _label(lines, style), "shape": shape}
+        if vertex.parent:
+            yield f"n{vertex.parent.node} -> n{node}", branch
+    for nodes in infosets.values():
+        for first, second in itertools.pairwise(nodes):
+            yield (
+                f"n{first} -> n{second}",
+                {"style": "dashed", "dir": "none", "constraint": "false"},
+            )
+
+
+def automaton_dot(machine: Automaton, style: Style) -> str:
+    content = diagram(machine, style, _MOST_STATES)
+    statements: list[_Statement] = []
+    for position, state in enumerate(content.states):
+        look = {"shape": "box", "style": "rounded,dashed" if state.rest else "rounded"}
+        label = _label([state.name, *state.play], style)
+        statements.append((f"s{position}", {"label": label, **look}))
+        if state.start is not None:
+            start = {"label": _label([state.start], style), "shape": "plaintext"}
+            statements += [(f"start{position}", start), (f"start{position} -> s{position}", {})]
+    for (source, target), signals in content.edges.items():
+        statements.append((f"s{source} -> s{target}", {"label": _label(signals, style)}))
+    return _graph(statements, content.notes, style.horizontal is not False, style)
+
+
+def _graph(
+    statements: Iterable[_Statement], notes: list[Cell], horizontal: bool, style: Style
+) -> str:
+    ready: dict[str, Any] = {
+        "notes": Markup(_label([style.caption, *notes], style)),
+        "statements": [
+            (Markup(subject), Markup(", ".join(f'{key}="{value}"' for key, value in look.items())))
+            for subject, look in statements
+        ],
+    }
+    return fill("picture.dot", style, horizontal=horizontal, **ready)
+
+
+def _label(cells: Iterable[Cell], style: Style) -> str:
+    """Lines for a quoted string, in which no backslash or entity of the user's has a meaning."""
+    texts = (UnicodeCells(style).write(cell) for cell in cells)
+    text = "\n".join(line for text in texts for line in textwrap.wrap(text, _LINE))
+    text = text if len(text) <= _LONGEST else text[:_LONGEST] + "…"
+    return text.translate({ord("\\"): "\\\\", ord('"'): '\\"', ord("&"): "&amp;", 10: "\\n"})

@@ -1,0 +1,219 @@
+"""Sets and measures one line of text or maths, without TeX.
+
+SVG, PDF and PNG use the STIX fonts that come with matplotlib, which have the widths of Times.
+A label's room is the greater of its width in those and in LaTeX's Computer Modern.
+"""
+
+from __future__ import annotations
+
+import functools
+import threading
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from itertools import groupby
+from pathlib import Path
+
+import matplotlib
+from matplotlib.font_manager import FontProperties, findSystemFonts
+from matplotlib.ft2font import FT2Font, LoadFlags
+from matplotlib.mathtext import MathTextParser
+
+_FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
+_ROMAN, _ITALIC = str(_FONTS / "STIXGeneral.ttf"), str(_FONTS / "STIXGeneralItalic.ttf")
+_FALLBACK, _MODERN = str(_FONTS / "DejaVuSans.ttf"), str(_FONTS / "cmr10.ttf")
+_MODERN_ITALIC = str(_FONTS / "cmti10.ttf")
+_SMALL_SIZES = 1.05  # TeX's 8 and 9 point fonts are wider than its 10 point font, scaled.
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308", "`´ˆ˜¯˘˙¨", strict=True))
+_LOCK = threading.Lock()  # Fonts and the maths parser keep state between calls.
+
+
+@dataclass(frozen=True)
+class Run:
+    """Characters of one font, which start `x` along the line and `rise` above it."""
+
+    characters: str
+    font: str
+    size: float
+    x: float = 0.0
+    rise: float = 0.0
+    prose: bool = False  # Not a part of a formula, whose every sign has its own place.
+
+    @property
+    def italic(self) -> bool:
+        return "Ita" in Path(self.font).name
+
+    @property
+    def advance(self) -> float:
+        shown = drawable(self)
+        return self.size * sum(_advance(shown.font, character) for character in shown.characters)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A set line. `rules` are fraction bars: x, rise, width and thickness.
+
+    The runs are `advance` wide, and `width` also leaves room for `latex`.
+    """
+
+    plain: str
+    latex: str
+    size: float
+    runs: tuple[Run, ...]
+    rules: tuple[tuple[float, float, float, float], ...]
+    advance: float
+    width: float
+    ascent: float
+    descent: float
+
+    def stripped(self) -> Text:
+        """The line without the spaces at its end."""
+        spaces = len(self.plain) - len(self.plain.rstrip(" "))
+        if not spaces or not self.latex.endswith(" "):
+            return self
+        blank = set_words(" " * spaces, "", self.size)
+        *runs, last = self.runs
+        return replace(
+            self,
+            plain=self.plain.rstrip(" "),
+            latex=self.latex.rstrip(" "),
+            runs=(*runs, replace(last, characters=last.characters.rstrip(" "))),
+            advance=self.advance - blank.advance,
+            width=self.width - blank.width,
+        )
+
+
+@functools.lru_cache(maxsize=4096)
+def set_words(words: str, latex: str, size: float, italic: bool = False) -> Text:
+    """Plain text. A character that no font has is drawn as its code, as it is in LaTeX."""
+    runs, x, modern = [], 0.0, 0.0
+    for font, group in groupby(words, lambda character: _font_for(character, italic)):
+        characters = "".join(group)
+        runs.append(Run(characters, font, size, x, prose=True))
+        x += runs[-1].advance
+        modern += size * sum(_modern_advance(character, italic) for character in characters)
+    width = max(x, modern * _SMALL_SIZES)
+    return Text(words, latex, size, (*runs,), (), x, width, 0.75 * size, 0.25 * size)
+
+
+@functools.lru_cache(maxsize=4096)
+def set_maths(latex: str, plain: str, size: float) -> Text:
+    """A formula, given without its dollars. One that matplotlib cannot read is set as `plain`."""
+    source = f"${latex}$"
+    try:
+        with _LOCK:
+            layout, modern = (_parse(source, size, fonts) for fonts in ("stix", "cm"))
+    except (ValueError, RecursionError):
+        return set_words(plain, source, size)
+    runs = tuple(
+        _alone(Run(chr(code), str(font.fname), float(points), float(x), float(rise)))
+        for font, points, code, *_, x, rise in layout.glyphs
+    )
+    rules = tuple((float(x), float(y), float(w), float(h)) for x, y, w, h in layout.rects)
+    tall = bool(rules) or any(run.rise for run in runs)
+    ascent = max(0.75 * size, float(layout.height - layout.depth) if tall else 0)
+    descent = max(0.25 * size, float(layout.depth) if tall else 0)
+    advance = float(layout.width)
+    width = max(advance, float(modern.width) * _SMALL_SIZES)
+    return Text(plain, source, size, runs, rules, advance, width, ascent, descent)
+
+
+def joined(texts: Iterable[Text], size: float) -> Text:
+    """`texts` side by side. Neighbouring runs of plain words become one."""
+    texts = [set_words("", "", size), *texts]
+    runs: list[Run] = []
+    rules: list[tuple[float, float, float, float]] = []
+    x = 0.0
+    for text in texts:
+        for run in text.runs:
+            last = runs[-1] if runs else None
+            if last and last.prose and run.prose and last.font == run.font:
+                runs[-1] = replace(last, characters=last.characters + run.characters)
+            else:
+                runs.append(replace(run, x=run.x + x))
+        rules += [(start + x, rise, width, thick) for start, rise, width, thick in text.rules]
+        x += text.advance
+    return Text(
+        "".join(text.plain for text in texts),
+        "".join(text.latex for text in texts),
+        size,
+        tuple(runs),
+        tuple(rules),
+        x,
+        sum(text.width for text in texts),
+        max(text.ascent for text in texts),
+        max(text.descent for text in texts),
+    )
+
+
+def drawable(run: Run) -> Run:
+    """`run`, or the codes of its characters if no font here has them."""
+    if run.font:
+        return run
+    return replace(run, characters="".join(map(_code, run.characters)), font=_ROMAN)
+
+
+def _alone(run: Run) -> Run:
+    """An accent as a sign of its own: a combining one, drawn alone, gains a dotted circle."""
+    if run.characters not in _ACCENTS:
+        return run
+    accent, font = _ACCENTS[run.characters], _font(_ROMAN)
+    with _LOCK:
+        before = _font(run.font).load_char(ord(run.characters), LoadFlags.NO_SCALE).horiBearingX
+        after = font.load_char(ord(accent), LoadFlags.NO_SCALE).horiBearingX
+    x = run.x + run.size * (before - after) / font.units_per_EM
+    return Run(accent, _ROMAN, run.size, x, run.rise)
+
+
+def _code(character: str) -> str:
+    return f"[U+{ord(character):04X}]"
+
+
+def _parse(source: str, size: float, fonts: str) -> matplotlib.mathtext.VectorParse:
+    properties = FontProperties(size=size, math_fontfamily=fonts, family="STIXGeneral")
+    return MathTextParser("path").parse(source, 72, properties)
+
+
+@functools.cache
+def _font(path: str) -> FT2Font:
+    return FT2Font(path)
+
+
+@functools.cache
+def _font_for(character: str, italic: bool) -> str:
+    """The first font with this character: ours, then the machine's; "" if there is none."""
+    for path in (_ITALIC if italic else _ROMAN, _ROMAN, _FALLBACK):
+        if _font(path).get_char_index(ord(character)):
+            return path
+    return next(
+        (path for path in _system_fonts() if _font(path).get_char_index(ord(character))), ""
+    )
+
+
+@functools.cache
+def _system_fonts() -> list[str]:
+    usable = []
+    for path in sorted(findSystemFonts()):
+        try:
+            if _font(path).scalable and not path.lower().endswith(".otf"):
+                usable.append(path)
+        except (OSError, RuntimeError):
+            continue
+    return usable
+
+
+@functools.cache
+def _advance(path: str, character: str) -> float:
+    """A character's width, in ems."""
+    with _LOCK:
+        font = _font(path)
+        return font.load_char(ord(character), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM
+
+
+def _modern_advance(character: str, italic: bool) -> float:
+    base = unicodedata.normalize("NFD", character)[0]
+    if base.isascii() and base not in "<>|_{}\\":
+        return _advance(_MODERN_ITALIC if italic else _MODERN, base)
+    if _font(_ROMAN).get_char_index(ord(character)):
+        return max(1.15 * _advance(_ROMAN, character), 0.78 if base in "<>_−" else 0.0)
+    return sum(_advance(_MODERN, each) for each in _code(character))

@@ -1,0 +1,52 @@
+"""Writes a scene as SVG or as TikZ, through the templates."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+from repgames.exports.escaping import Latex, latex, latex_key
+from repgames.exports.pictures.scene import Dot, Label, Line, Scene, Shape
+from repgames.exports.style import Style
+from repgames.exports.templating import fill, latex_document
+
+_TEX_LENGTH = 4000.0  # Points. TeX's lengths stop at 16,383, and scaling needs room to spare.
+
+
+def svg_text(scene: Scene, style: Style) -> str:
+    """No ids, classes, scripts or links, so any number of pictures can share a page."""
+    return fill("picture.svg", style, scene=scene, kind=_kind, n=_number(2))
+
+
+def tikz_text(scene: Scene, style: Style) -> str:
+    """A picture that shrinks to fit the page; in a figure, if it has a caption or a label."""
+    colours = {shape.colour for shape in scene.shapes}
+    colours |= {shape.fill for shape in scene.shapes if isinstance(shape, Line | Dot)}
+    shrink = max(1, math.ceil(max(scene.width, scene.height) / _TEX_LENGTH))
+    caption = scene.description if style.caption is None and style.label else style.caption
+    body = fill(
+        "picture.tex",
+        style,
+        scene=scene,
+        kind=_kind,
+        n=_number(2, shrink),
+        shrink=shrink,
+        tex=Latex,
+        colours=sorted(colour for colour in colours if colour),
+        caption=caption and latex(caption, style.maths_labels),
+        label=style.label and latex_key(style.label),
+    )
+    if style.standalone:
+        return latex_document(body, style)
+    return f"% Needs \\usepackage{{amsmath,amssymb,tikz}}.\n{body}"
+
+
+def _kind(shape: Shape) -> str:
+    return {Line: "line", Dot: "dot", Label: "label"}[type(shape)]
+
+
+def _number(places: int, divisor: int = 1) -> Callable[[float], Latex]:
+    def write(value: float) -> Latex:
+        return Latex(f"{round(value / divisor, places) + 0.0:.{places}f}".rstrip("0").rstrip("."))
+
+    return write

@@ -1,0 +1,201 @@
+"""A finished layout: shapes and measured labels at fixed places, which every format draws alike.
+
+Lengths are points. The origin is the top left corner, and y grows downwards.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
+
+from repgames.exports.pictures.glyphs import Text
+
+Point: TypeAlias = tuple[float, float]
+Align: TypeAlias = Literal["left", "centre", "right"]
+
+BLACK, GREY, PALE, WHITE = "000000", "595959", "B3B3B3", "FFFFFF"
+# Dark enough for text, and distinct under the common kinds of colour blindness.
+COLOURS = ("004488", "B2451A", "117755", "882266", "806600", "3377AA")
+# The text block of LaTeX's article class, less room for a caption.
+PAGE_WIDTH, PAGE_HEIGHT = 345.0, 500.0
+_SHARE: dict[Align, float] = {"left": 0.0, "centre": 0.5, "right": 1.0}
+_LEADING = 0.8
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+def hull(points: Iterable[Point]) -> Box:
+    xs, ys = zip(*points, strict=True)
+    return Box(min(xs), min(ys), max(xs), max(ys))
+
+
+@dataclass(frozen=True)
+class Line:
+    """A path through `points`. `role` says what it stands for, such as "branch" or "infoset"."""
+
+    points: tuple[Point, ...]
+    colour: str | None = BLACK
+    width: float = 0.5
+    dash: tuple[float, ...] = ()
+    fill: str | None = None
+    closed: bool = False
+    role: str = ""
+
+    @property
+    def box(self) -> Box:
+        return hull(self.points)
+
+    def moved(self, dx: float, dy: float) -> Line:
+        return replace(self, points=tuple((x + dx, y + dy) for x, y in self.points))
+
+
+@dataclass(frozen=True)
+class Dot:
+    x: float
+    y: float
+    radius: float
+    colour: str = BLACK
+    fill: str = BLACK
+
+    @property
+    def box(self) -> Box:
+        x, y, radius = self.x, self.y, self.radius
+        return Box(x - radius, y - radius, x + radius, y + radius)
+
+    def moved(self, dx: float, dy: float) -> Dot:
+        return replace(self, x=self.x + dx, y=self.y + dy)
+
+
+@dataclass(frozen=True)
+class Label:
+    """One line of text. (x, y) is on its baseline; a `turned` label reads upwards."""
+
+    text: Text
+    x: float
+    y: float
+    align: Align = "left"
+    colour: str = BLACK
+    turned: bool = False
+
+    @property
+    def share(self) -> float:
+        """How much of the text comes before its anchor."""
+        return _SHARE[self.align]
+
+    @property
+    def box(self) -> Box:
+        text, x, y = self.text, self.x, self.y
+        before, after = text.width * self.share, text.width * (1 - self.share)
+        if self.turned:
+            return Box(x - text.ascent, y - after, x + text.descent, y + before)
+        return Box(x - before, y - text.ascent, x + after, y + text.descent)
+
+    def moved(self, dx: float, dy: float) -> Label:
+        return replace(self, x=self.x + dx, y=self.y + dy)
+
+
+Shape: TypeAlias = Line | Dot | Label
+
+
+@dataclass(frozen=True)
+class Block:
+    """Lines of text, each with its colour, one under another."""
+
+    lines: tuple[tuple[Text, str], ...] = ()
+
+    @classmethod
+    def of(cls, texts: Iterable[Text], colour: str = BLACK) -> Block:
+        return cls(tuple((text, colour) for text in texts))
+
+    def __add__(self, other: Block) -> Block:
+        return Block(self.lines + other.lines)
+
+    @property
+    def width(self) -> float:
+        return max((text.width for text, _ in self.lines), default=0.0)
+
+    @property
+    def height(self) -> float:
+        heights = [text.ascent + text.descent for text, _ in self.lines]
+        return sum(heights) + _LEADING * max(len(heights) - 1, 0)
+
+    def at(self, x: float, top: float, align: Align = "left") -> list[Shape]:
+        labels: list[Shape] = []
+        for text, colour in self.lines:
+            labels.append(Label(text, x, top + text.ascent, align, colour))
+            top += text.ascent + text.descent + _LEADING
+        return labels
+
+
+@dataclass(frozen=True)
+class Scene:
+    """Shapes in the order of drawing. `description` stands in for those who cannot see them."""
+
+    shapes: tuple[Shape, ...]
+    width: float
+    height: float
+    description: str
+
+    @classmethod
+    def around(cls, shapes: Sequence[Shape], description: str, margin: float = 2.0) -> Scene:
+        box = bounds(shapes)
+        moved = tuple(shape.moved(margin - box.left, margin - box.top) for shape in shapes)
+        width, height = box.right - box.left, box.bottom - box.top
+        return cls(moved, width + 2 * margin, height + 2 * margin, description)
+
+    @property
+    def scale(self) -> float:
+        """How far it must shrink to fit the page of an article."""
+        return min(1.0, PAGE_WIDTH / self.width, PAGE_HEIGHT / self.height)
+
+
+def bounds(shapes: Iterable[Shape]) -> Box:
+    boxes = [shape.box for shape in shapes]
+    return hull(corner for box in boxes for corner in (box[:2], box[2:]))
+
+
+def oriented(along: float, across: float, horizontal: bool) -> Point:
+    """The point so far `along` a layout that runs to the right if `horizontal`, else down."""
+    return (along, across) if horizontal else (across, along)
+
+
+def corners(box: Box) -> tuple[Point, ...]:
+    left, top, right, bottom = box
+    return (left, top), (right, top), (right, bottom), (left, bottom)
+
+
+def rounded(points: Sequence[Point], radius: float, closed: bool = False) -> tuple[Point, ...]:
+    """A path with its corners rounded off, in steps too short to see."""
+    ring = [points[-1], *points, points[0]] if closed else list(points)
+    path = [] if closed else [ring[0]]
+    for before, corner, after in zip(ring, ring[1:], ring[2:], strict=False):
+        reach = min(radius, math.dist(before, corner) / 2, math.dist(corner, after) / 2)
+        start, end = towards(corner, before, reach), towards(corner, after, reach)
+        for step in range(7):
+            t = step / 6
+            a, b, c = (1 - t) ** 2, 2 * t * (1 - t), t**2
+            path.append(
+                (
+                    a * start[0] + b * corner[0] + c * end[0],
+                    a * start[1] + b * corner[1] + c * end[1],
+                )
+            )
+    return (*path,) if closed else (*path, ring[-1])
+
+
+def towards(start: Point, end: Point, distance: float) -> Point:
+    share = distance / (math.dist(start, end) or 1.0)
+    return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
+
+
+def tint(colour: str, strength: float) -> str:
+    """`colour` mixed with white."""
+    channels = bytes.fromhex(colour)
+    return bytes(round(255 - (255 - channel) * strength) for channel in channels).hex().upper()

@@ -1,0 +1,127 @@
+"""What a picture of a tree says at each node and branch, whatever its format."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from fractions import Fraction
+
+from repgames.engine.errors import RepgamesError, plural, quote
+from repgames.engine.errors import unknown as unknown_name
+from repgames.engine.expressions import Value
+from repgames.engine.game import Game
+from repgames.engine.nodes import Chance, Leaf, Move
+from repgames.engine.tables import Cell, Phrase
+from repgames.exports.pictures.outline import Hidden, Vertex
+from repgames.exports.style import Style
+
+_Weights = Mapping[str, Mapping[str, Fraction | float]]
+
+
+class TreeLabels:
+    """Labels by node index. A branch goes by the index of the node that it leads to."""
+
+    def __init__(self, game: Game, style: Style) -> None:
+        self.game, self.tree, self.symbolic = game, game.tree, style.symbolic
+        self.behavior: _Weights = {}
+        self.beliefs: _Weights = {}
+        if style.highlight is not None:
+            self._read(style.highlight)
+
+    def _read(self, highlight: object) -> None:
+        behavior = getattr(highlight, "behavior", None)
+        if not isinstance(behavior, Mapping):
+            raise RepgamesError(f"highlight takes one equilibrium, not {quote(highlight)}")
+        for name, weights in behavior.items():
+            actions = self.tree.infoset(name).actions
+            for action in weights.keys() - set(actions):
+                raise RepgamesError(f"at {quote(name)}, {unknown_name('action', action, actions)}")
+        self.behavior, self.beliefs = behavior, getattr(highlight, "beliefs", None) or {}
+
+    def mover(self, node: int) -> str:
+        content = self.tree.nodes[node]
+        return content.player if isinstance(content, Move) else "Chance"
+
+    def infoset(self, node: int, needed: bool = False) -> str | None:
+        """The name of a node's information set, if the player's name does not say as much."""
+        content = self.tree.nodes[node]
+        if not isinstance(content, Move):
+            return None
+        player = self.tree.infosets[self.tree.infoset_of[node]].player
+        telling = content.infoset != content.player and len(self.tree.infosets_of[player]) > 1
+        return content.infoset if needed or telling else None
+
+    def payoffs(self, node: int) -> tuple[Value, ...]:
+        return self.tree.leaf(node).payoffs if self.symbolic else self.game.payoffs[node]
+
+    def signal(self, node: int) -> str | None:
+        return self.tree.leaf(node).signal
+
+    def action(self, node: int) -> Cell:
+        """A branch's name, with its probability if chance or a mixed strategy takes it."""
+        parent, branch = self.tree.parent[node], self.tree.branch[node]
+        name, weight = self.tree.nodes[parent].actions[branch], self._weight(node)
+        if isinstance(self.tree.nodes[parent], Chance):
+            return Phrase(name, " (", self._odds(parent)[branch], ")")
+        return Phrase(name, " (", weight, ")") if weight and weight != 1 else name
+
+    def played(self, node: int) -> bool | None:
+        """Does the highlighted equilibrium take this branch? None if it has no say."""
+        weight = self._weight(node)
+        return None if weight is None else weight > 0
+
+    def belief(self, node: int) -> Cell:
+        """The probability of a node, given its information set, if that has others."""
+        if not self.beliefs or self.tree.infoset_of[node] < 0:
+            return None
+        infoset = self.tree.infosets[self.tree.infoset_of[node]]
+        if len(infoset.nodes) == 1 or infoset.name not in self.beliefs:
+            return None
+        return Phrase("[", self.beliefs[infoset.name].get("/".join(self.tree.path(node)), 0), "]")
+
+    def stand_in(self, vertex: Vertex) -> str | None:
+        """The words for what is not drawn at a vertex."""
+        return {
+            Hidden.REPEAT: f"as {vertex.mark}",
+            Hidden.SUBTREE: plural(vertex.count, "node"),
+            Hidden.SIBLINGS: plural(vertex.count, "more branch", "more branches"),
+        }.get(vertex.hidden)
+
+    def looks(self, node: int) -> Hashable:
+        """All that a picture tells of a node and its branches."""
+        content = self.tree.nodes[node]
+        if isinstance(content, Leaf):
+            return self.payoffs(node), content.signal
+        if isinstance(content, Chance):
+            return content.actions, self._odds(node)
+        play = tuple(map(self._weight, self.tree.children(node))) if self.behavior else ()
+        return content.actions, content.player, content.infoset, play, self.belief(node)
+
+    def notes(self, vertices: Sequence[Vertex]) -> list[Cell]:
+        """How to read a picture of these vertices, and what it leaves out."""
+        notes: list[Cell] = []
+        hidden = {vertex.hidden for vertex in vertices}
+        if any(not vertex.children and vertex.hidden is Hidden.NOTHING for vertex in vertices):
+            signals = "; then the public signal" if self.tree.has_signals else ""
+            notes.append(Phrase("Payoffs: ", Phrase.join(", ", self.game.players), signals, "."))
+        if self.behavior:
+            notes.append("Thick branches are played.")
+        if any(self.belief(vertex.node) for vertex in vertices):
+            notes.append("Beliefs are in square brackets.")
+        if Hidden.REPEAT in hidden:
+            notes.append("Folded: a triangle with a letter repeats the subtree of that letter.")
+        if hidden & {Hidden.SUBTREE, Hidden.SIBLINGS}:
+            shown = sum(vertex.hidden is not Hidden.SIBLINGS for vertex in vertices)
+            depth, deepest = max(vertex.depth for vertex in vertices), self.game.root.depth
+            where = f" at depth {depth:,} of {deepest:,}" if Hidden.SUBTREE in hidden else ""
+            notes.append(f"Cut{where}: {shown:,} of {self.game.root.size:,} nodes are shown.")
+        return notes
+
+    def _odds(self, node: int) -> tuple[Value, ...]:
+        written = self.tree.chance(node).probabilities
+        return written if self.symbolic else self.game.probabilities[node]
+
+    def _weight(self, node: int) -> Fraction | float | None:
+        index = self.tree.infoset_of[self.tree.parent[node]]
+        if index < 0 or (infoset := self.tree.infosets[index]).name not in self.behavior:
+            return None
+        return self.behavior[infoset.name].get(infoset.actions[self.tree.branch[node]], 0)

@@ -1,0 +1,268 @@
+"""Places an arranged tree, top-down or left-to-right, so that nothing overlaps.
+
+*Along* the tree, each level has a band for its labels and then its lanes, so the line of an
+information set never meets a label. *Across* it, subtrees are packed by their contours.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from repgames.exports.pictures.arrangement import Arrangement
+from repgames.exports.pictures.contours import Contour
+from repgames.exports.pictures.outline import Hidden, Vertex
+from repgames.exports.pictures.scene import (
+    BLACK,
+    GREY,
+    WHITE,
+    Block,
+    Dot,
+    Line,
+    Point,
+    Shape,
+    oriented,
+)
+
+_RADIUS, _TRIANGLE = 2.2, 11.0
+_MOST_STRAIGHT = 3  # With more branches than this, labels fit better beside parallel runs.
+
+
+@dataclass(frozen=True)
+class Look:
+    """How a vertex, and the branch that leads to it, appear.
+
+    `name` stands by the node. `end` follows a vertex with no children, and `signal` follows that.
+    A vertex with no `colour` is a leaf.
+    """
+
+    action: Block
+    name: Block
+    end: Block
+    signal: Block
+    colour: str | None
+    hollow: bool
+    branch_colour: str
+    branch_width: float
+
+
+def lay_out(arrangement: Arrangement, looks: dict[Vertex, Look], horizontal: bool) -> list[Shape]:
+    """The shapes of the tree: lines first, so that nodes cover their ends."""
+    layout = (_Rightwards if horizontal else _Downwards)(arrangement, looks)
+    return sorted(layout.shapes(), key=lambda shape: not isinstance(shape, Line))
+
+
+class _Layout:
+    """What the two directions share. Until `shapes`, a vertex draws as if it stood at 0 across."""
+
+    horizontal: bool
+    gap: float  # Between neighbouring subtrees.
+    spread: float  # The least distance between siblings.
+
+    def __init__(self, arrangement: Arrangement, looks: dict[Vertex, Look]) -> None:
+        self.arrangement, self.looks, self.level = arrangement, looks, arrangement.level
+        self.rows: dict[int, list[Vertex]] = defaultdict(list)
+        self.actions: dict[int, list[Block]] = defaultdict(list)
+        for vertex in arrangement.order:
+            self.rows[self.level[vertex]].append(vertex)
+            if vertex.parent:
+                self.actions[self.level[vertex.parent] + 1].append(looks[vertex].action)
+        self.along: dict[Vertex, float] = {}
+        self.band: dict[int, tuple[float, float]] = {}  # Where a level's action labels lie.
+        self.first_lane: dict[int, float] = {}
+        self.length = self._place_levels()
+
+    def _band(self, level: int, last_lane: float) -> tuple[float, float]:
+        raise NotImplementedError
+
+    def _room_before(self, lane: int, vertices: list[Vertex]) -> float:
+        raise NotImplementedError
+
+    def _end(self, vertex: Vertex, along: float) -> list[Shape]:
+        raise NotImplementedError
+
+    def _root_name(self, root: Vertex) -> list[Shape]:
+        raise NotImplementedError
+
+    def _branch(self, parent: Vertex, child: Vertex, across: float) -> list[Shape]:
+        raise NotImplementedError
+
+    def _place_levels(self) -> float:
+        root = self.arrangement.order[0]
+        name = self.looks[root].name
+        last = self.along[root] = (name.width if self.horizontal else name.height) + 8
+        for level in range(1, max(self.rows) + 1):
+            self.band[level] = self._band(level, last)
+            last = self.band[level][1]
+            lanes: dict[int, list[Vertex]] = defaultdict(list, {0: []})
+            for vertex in self.rows[level]:
+                lanes[self.arrangement.lane[vertex]].append(vertex)
+            for lane in sorted(lanes):
+                last = max(last + self._room_before(lane, lanes[lane]), self._clearance(level))
+                self.first_lane.setdefault(level, last)
+                self.along.update(dict.fromkeys(lanes[lane], last))
+        return max(map(self._reach, self.arrangement.order))
+
+    def _clearance(self, level: int) -> float:
+        """How far along the lines of this level must be, to pass the leaves that they span."""
+        order, clearance = self.arrangement.order, 0.0
+        for link in self.arrangement.links:
+            if self.level[link[0]] == level:
+                for vertex in order[order.index(link[0]) : order.index(link[-1])]:
+                    if not vertex.children and self.level[vertex] < level:
+                        clearance = max(clearance, self._reach(vertex) + 7)
+        return clearance
+
+    def _reach(self, vertex: Vertex) -> float:
+        boxes = (shape.box for shape in self._node(vertex))
+        ends = (box.right if self.horizontal else box.bottom for box in boxes)
+        return max(ends, default=self.along[vertex])
+
+    def _point(self, along: float, across: float) -> Point:
+        return oriented(along, across, self.horizontal)
+
+    def _node(self, vertex: Vertex) -> list[Shape]:
+        look, along = self.looks[vertex], self.along[vertex]
+        shapes: list[Shape] = []
+        if look.colour:
+            fill = WHITE if look.hollow else look.colour
+            shapes.append(Dot(*self._point(along, 0), _RADIUS, look.colour, fill))
+        elif vertex.hidden is Hidden.NOTHING:
+            shapes.append(Dot(*self._point(along, 0), 0.8))
+        if vertex.hidden in (Hidden.REPEAT, Hidden.SUBTREE):
+            outline = (along, 0), (along + _TRIANGLE, -4.5), (along + _TRIANGLE, 4.5)
+            points = tuple(self._point(*point) for point in outline)
+            shapes.append(Line(points, GREY, fill="E6E6E6", closed=True))
+            along += _TRIANGLE
+        return shapes if vertex.children else shapes + self._end(vertex, along + 3.5)
+
+    def _line(self, parent: Vertex, child: Vertex, knee: float, across: float) -> Line:
+        look = self.looks[child]
+        path = (self.along[parent], 0.0), (knee, across), (self.along[child], across)
+        points = tuple(self._point(*point) for point in dict.fromkeys(path))
+        dash = (1.0, 2.0) if child.hidden is Hidden.SIBLINGS else ()
+        return Line(points, look.branch_colour, look.branch_width, dash, role="branch")
+
+    def _fan(self, parent: Vertex, below: list[Contour]) -> tuple[list[float], Contour]:
+        """Where the children go: as close as their subtrees, and the labels above those, allow."""
+        start = self.band[self.level[parent] + 1][0]
+        gap = self.gap * (1.8 if any(child.children for child in parent.children) else 1)
+        places = [self.spread * position for position in range(len(below))]
+        while True:
+            middle = (places[0] + places[-1]) / 2
+            places = [place - middle for place in places]
+            whole, shift = Contour.empty(self.length, self.horizontal), 0.0
+            for position, (child, contour) in enumerate(zip(parent.children, below, strict=True)):
+                place = places[position]
+                part = contour.moved(place).with_shapes(self._branch(parent, child, place))
+                part = part.moved(shift)
+                if (lack := whole.overlap(part, start) + gap) > 0.5:
+                    part, shift = part.moved(lack), shift + lack
+                places[position] += shift
+                whole |= part
+            if not shift:
+                return places, whole
+
+    def shapes(self) -> list[Shape]:
+        order = self.arrangement.order
+        contours: dict[Vertex, Contour] = {}
+        offset: dict[Vertex, float] = {}
+        for vertex in reversed(order):
+            contour = Contour.empty(self.length, self.horizontal)
+            if vertex.children:
+                places, contour = self._fan(vertex, [contours.pop(c) for c in vertex.children])
+                offset.update(zip(vertex.children, places, strict=True))
+            contours[vertex] = contour.with_shapes(self._node(vertex))
+        across = {order[0]: 0.0}
+        shapes = self._root_name(order[0])
+        for vertex in order:
+            own = self._node(vertex)
+            for child in vertex.children:
+                across[child] = across[vertex] + offset[child]
+                own += self._branch(vertex, child, offset[child])
+            shapes += [shape.moved(*self._point(0, across[vertex])) for shape in own]
+        for link in self.arrangement.links:
+            points = tuple(self._point(self.along[vertex], across[vertex]) for vertex in link)
+            colour = self.looks[link[0]].colour or BLACK
+            shapes.append(Line(points, colour, 0.8, (3.0, 2.2), role="infoset"))
+        return shapes
+
+
+class _Rightwards(_Layout):
+    """Branches fork and then run level, with the action above and the next mover below."""
+
+    horizontal, gap, spread = True, 2.0, 12.0
+
+    def _band(self, level: int, last_lane: float) -> tuple[float, float]:
+        widths = [block.width for block in self.actions[level]]
+        widths += [self.looks[vertex].name.width for vertex in self.rows[level]]
+        tips = sum(not v.children and self.level[v] >= level for v in self.arrangement.order)
+        forks = sum(bool(vertex.children) for vertex in self.rows[level - 1])
+        start = last_lane + min(12 + 1.2 * tips / max(forks, 1), 24)
+        return start, start + max([10.0, *widths]) + 2
+
+    def _room_before(self, lane: int, vertices: list[Vertex]) -> float:
+        return 8.0 if lane else 4.0
+
+    def _end(self, vertex: Vertex, along: float) -> list[Shape]:
+        look = self.looks[vertex]
+        shapes = look.end.at(along, -look.end.height / 2)
+        if look.signal.lines:
+            row = self.rows[self.level[vertex]]
+            widths = (self.looks[other].end.width for other in row if not other.children)
+            shapes += look.signal.at(along + max(widths) + 5, -look.signal.height / 2)
+        return shapes
+
+    def _root_name(self, root: Vertex) -> list[Shape]:
+        name = self.looks[root].name
+        return name.at(self.along[root] - 5, -name.height / 2, "right")
+
+    def _branch(self, parent: Vertex, child: Vertex, across: float) -> list[Shape]:
+        look, start = self.looks[child], self.band[self.level[parent] + 1][0]
+        return [
+            self._line(parent, child, start, across),
+            *look.action.at(start + 2, across - 1.2 - look.action.height),
+            *look.name.at(self.first_lane[self.level[child]] - 3.5, across + 2, "right"),
+        ]
+
+
+class _Downwards(_Layout):
+    """Branches are straight, with the action and the next mover on their outer side."""
+
+    horizontal, gap, spread = False, 5.0, 28.0
+
+    def _band(self, level: int, last_lane: float) -> tuple[float, float]:
+        start = last_lane + (15 if any(v.children for v in self.rows[level]) else 12)
+        return start, start + max((block.height for block in self.actions[level]), default=0)
+
+    def _room_before(self, lane: int, vertices: list[Vertex]) -> float:
+        names = (self.looks[vertex].name.height + 7 for vertex in vertices)
+        return max([12.0, *names])
+
+    def _end(self, vertex: Vertex, along: float) -> list[Shape]:
+        look = self.looks[vertex]
+        return (look.end + look.signal).at(0, along, "centre")
+
+    def _root_name(self, root: Vertex) -> list[Shape]:
+        name = self.looks[root].name
+        return name.at(0, self.along[root] - 4.5 - name.height, "centre")
+
+    def _branch(self, parent: Vertex, child: Vertex, across: float) -> list[Shape]:
+        look, level, top = self.looks[child], self.level[parent] + 1, self.along[parent]
+        start, end = self.band[level]
+        knee = self.first_lane[level] if len(parent.children) <= _MOST_STRAIGHT else start
+        # Sides go by rank, not by slope, so that they stay put while the fan widens.
+        left = 2 * parent.children.index(child) < len(parent.children) - 1
+
+        def beside(block: Block, bottom: float, distance: float) -> list[Shape]:
+            depths = bottom - block.height, bottom
+            passes = [across * min((depth - top) / (knee - top), 1) for depth in depths]
+            if left:
+                return block.at(min(passes) - distance, depths[0], "right")
+            return block.at(max(passes) + distance, depths[0], "left")
+
+        return [
+            self._line(parent, child, knee, across),
+            *beside(look.action, end, 2.0),
+            *beside(look.name, self.along[child] - 2.0, 3.0),
+        ]
