@@ -174,7 +174,7 @@ class SymbolicNormalForm(_Form):
 
     >>> from repgames import games
     >>> games.load("jurca-faltings").symbolic_normal_form().payoffs((0, 0))
-    (expression('u - p*(rho + 1)'), Fraction(0, 1))
+    (expression('u - p*(1 + rho)'), Fraction(0, 1))
     """
 
     formulas: tuple[NDArray[Any], ...]

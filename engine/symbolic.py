@@ -56,7 +56,7 @@ def from_sympy(formula: Any) -> Value:
         return Expr((formula.name,))
     if formula.is_Add:
         total: Value = ZERO
-        for term in sorted(formula.as_ordered_terms(), key=_is_negative):
+        for term in sorted(formula.as_ordered_terms(), key=_place_in_sum):
             negative = _is_negative(term) and total != 0
             total = total - from_sympy(-term) if negative else total + from_sympy(term)
         return total
@@ -77,6 +77,10 @@ def _is_negative(term: Any) -> bool:
     return bool(term.as_coeff_Mul()[0] < 0)
 
 
+def _place_in_sum(term: Any) -> tuple[bool, bool]:
+    return _is_negative(term), not term.is_Rational or bool(term < 0)
+
+
 def _quotient(formula: Any) -> Value:
     coefficient, rest = formula.as_coeff_Mul(rational=True)
     negative = coefficient < 0
@@ -85,11 +89,9 @@ def _quotient(formula: Any) -> Value:
     for factor in rest.as_ordered_factors():
         if factor.is_Pow and factor.exp.is_negative:
             below.append(from_sympy(factor.base**-factor.exp))
-        elif factor.is_Add and (negative or factor.as_coeff_Add()[0] < 0):
-            # -(a - b) reads better as b - a, and (p - 1) as -(1 - p).
-            flip = any(map(_is_negative, factor.args))
-            above.append(from_sympy(-factor if flip else factor))
-            negative ^= flip
+        elif factor.is_Add and _reads_better_negated(factor, negative):
+            above.append(from_sympy(-factor))
+            negative = not negative
         else:
             above.append(from_sympy(factor))
     factors = [factor for factor in above if factor != 1] or [ONE]
@@ -98,13 +100,22 @@ def _quotient(formula: Any) -> Value:
     return reduce(lambda a, b: a * b, factors) / reduce(lambda a, b: a * b, below)
 
 
+def _reads_better_negated(total: Any, after_minus: bool) -> bool:
+    """-(a - b) is better as b - a, (p - 1) as -(1 - p), and (-a - b) as -(a + b)."""
+    signs = [_is_negative(term) for term in total.args]
+    constant = total.as_coeff_Add()[0]
+    if all(signs) or not any(signs):
+        return all(signs)
+    return bool(constant < 0) if constant else after_minus
+
+
 @lru_cache(maxsize=4096)
 def tidy(formula: Any) -> Value:
     """The shortest of a few equal forms of a sympy expression, as one of ours."""
-    forms = [formula]
+    forms = [formula, sympy.factor_terms(formula)]
     if _terms(formula) <= _MOST_TERMS_TO_EXPAND:
         expanded = sympy.expand(formula)
-        forms.insert(0, expanded)
+        forms.append(expanded)
         if len(expanded.args) <= 30:
             forms.append(sympy.factor(expanded))
             names = sorted(expanded.free_symbols, key=str)

@@ -137,7 +137,7 @@ class _Sizes:
 
     def _width(self, cell: Cell) -> float:
         if isinstance(cell, Payoffs) and self.stacked:
-            return max(_ems(self._plain.write(v)) for v in cell.values) + 0.8 * cell.equilibrium
+            return max(_ems(self._plain.write(v)) for v in cell.values) + 0.3
         return _ems(self._plain.write(cell))
 
     def _longest_word(self, cell: Cell) -> float:
@@ -175,7 +175,9 @@ def _ems(text: str) -> float:
 def _cell(cell: Cell, cells: LatexCells, stacked: bool) -> Latex:
     if not (stacked and isinstance(cell, Payoffs)):
         return Latex(cells.write(cell))
-    stack = r"\begin{tabular}[t]{@{}c@{}}" + r"\\".join(cells.entries(cell)) + r"\end{tabular}"
+    # The comma keeps an underline from reading as a fraction's bar.
+    lines = r",\\[1pt]".join(cells.entries(cell))
+    stack = r"\begin{tabular}[t]{@{}c@{}}" + lines + r"\end{tabular}"
     return Latex(cells.equilibrium(stack) if cell.equilibrium else stack)
 
 

@@ -1,0 +1,17 @@
+"""Runs every benchmark, or those named: python benchmarks/run.py stage reading"""
+
+from __future__ import annotations
+
+import importlib
+import os
+import platform
+import sys
+
+from harness import show
+
+BENCHMARKS = ("startup", "reading", "stage", "automata", "payoff_sets", "sweeps")
+
+if __name__ == "__main__":
+    print(f"Python {platform.python_version()}, {platform.machine()}, {os.cpu_count()} cores\n")
+    names = sys.argv[1:] or BENCHMARKS
+    show(row for name in names for row in importlib.import_module(name).measure())

@@ -1,0 +1,30 @@
+"""`list` and `show`."""
+
+import typer
+
+from repgames.cli.options import GameArgument, SetOption, load_game
+from repgames.cli.output import prints_result
+from repgames.engine.results.base import Result
+
+
+def list_games() -> Result:
+    """List the games of the catalogue."""
+    from repgames.engine.results.catalogue import Catalogue, Listed
+    from repgames.games.catalogue import catalogue_entries
+
+    entries = catalogue_entries().values()
+    return Catalogue(
+        tuple(Listed(e.name, e.title, e.paper, e.citation, e.automata) for e in entries)
+    )
+
+
+def show(game: GameArgument, settings: SetOption = None) -> Result:
+    """Show a game's parameters, tree and automata."""
+    from repgames.engine.results.description import Description
+
+    return Description(load_game(game, settings))
+
+
+def register(app: typer.Typer) -> None:
+    app.command("list", rich_help_panel="Games")(prints_result(list_games))
+    app.command("show", rich_help_panel="Games")(prints_result(show))

@@ -1,0 +1,76 @@
+import ast
+import importlib
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+MAY_IMPORT = {
+    "engine": set(),
+    "exports": {"engine"},
+    "solvers": {"engine"},
+    "games": {"engine"},
+    "studies": {"engine", "exports", "solvers", "games"},
+    "cli": {"engine", "exports", "solvers", "games", "studies"},
+}
+EXCEPTIONS = {
+    "engine/results/base.py": ("repgames.exports.notebook", "repgames.exports.rendering"),
+    "solvers/gambit.py": ("repgames.exports.files.efg", "repgames.exports.files.nfg"),
+}
+SOURCES = [path for folder in MAY_IMPORT for path in sorted((ROOT / folder).rglob("*.py"))]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_each_folder_imports_only_what_lies_below_it():
+    wrong = []
+    for path in SOURCES:
+        place = path.relative_to(ROOT)
+        allowed = {place.parts[0], *MAY_IMPORT[place.parts[0]]}
+        for name in imports(path):
+            ours = name.startswith("repgames.") and name.split(".")[1] not in allowed
+            if ours and not name.startswith(EXCEPTIONS.get(place.as_posix(), ())):
+                wrong.append((str(place), name))
+    assert wrong == []
+
+
+def test_one_module_imports_pygambit():
+    users = [p for p in SOURCES if any(name.split(".")[0] == "pygambit" for name in imports(p))]
+    assert users == [ROOT / "solvers" / "gambit.py"]
+
+
+def test_every_package_is_listed_for_the_wheel():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    folders = {".".join(("repgames", *path.parent.relative_to(ROOT).parts)) for path in SOURCES}
+    assert set(listed) == folders
+
+
+@pytest.mark.parametrize("package", sorted(MAY_IMPORT.keys() - {"cli"}))
+def test_every_public_name_has_an_example_and_a_line_in_the_manual(package):
+    module = importlib.import_module(f"repgames.{package}")
+    manual = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8")
+    assert module.__all__
+    assert [n for n in module.__all__ if ">>>" not in (getattr(module, n).__doc__ or "")] == []
+    assert [name for name in module.__all__ if f"`{name}" not in manual] == []
+
+
+@pytest.mark.parametrize("command", ["--help", "list", "solve jurca-faltings --pure"])
+def test_quick_commands_import_nothing_heavy(command):
+    heavy = {"sympy", "scipy", "pygambit", "matplotlib", "networkx", "highspy"}
+    code = (
+        "import sys; from repgames.cli.main import main\n"
+        f"assert main({command.split()}) == 0\n"
+        f"sys.exit(', '.join({heavy} & sys.modules.keys()) or 0)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")

@@ -1,0 +1,75 @@
+"""Every example in the manual and in the docstrings runs, and prints what it shows."""
+
+import doctest
+import importlib
+import re
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+MODULES = [
+    ".".join(("repgames", *path.relative_to(ROOT).with_suffix("").parts))
+    for folder in ("engine", "exports", "games", "solvers", "studies")
+    for path in sorted((ROOT / folder).rglob("*.py"))
+    if ">>>" in path.read_text(encoding="utf-8")
+]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+@pytest.fixture(autouse=True)
+def scratch(tmp_path, monkeypatch, examples):
+    shutil.copytree(examples, tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+
+
+def name(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+def run_console(block, cli):
+    for example in re.split(r"^\$ ", block.replace("\\\n", " "), flags=re.MULTILINE)[1:]:
+        command, _, expected = example.partition("\n")
+        words = shlex.split(command, comments=True)
+        if words[0] == "repgames":
+            run = cli(*words[1:])
+            outputs = [run.out + run.err, run.err + run.out]
+            assert run.status != 2 or "error" in expected, f"{command}\n{run.err}"
+        else:
+            done = subprocess.run(command, shell=True, capture_output=True, text=True, check=True)
+            outputs = [done.stdout]
+        matches = (doctest.OutputChecker().check_output(expected, got, FLAGS) for got in outputs)
+        assert not expected.strip() or any(matches), f"$ {command}\n{outputs[0]}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_a_pages_examples_run_and_its_links_lead_somewhere(page, cli):
+    text, variables = page.read_text(encoding="utf-8"), {}
+    for language, block in BLOCK.findall(text):
+        assert language != "python", "write Python examples as pycon, so that they run"
+        if language == "console":
+            run_console(block, cli)
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, variables, name(page), None, 0)
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(test, clear_globs=False).failed
+            variables = test.globs
+        elif saved := re.match(r"# (\S+\.yaml)\n", block):
+            Path(saved[1]).write_text(block, encoding="utf-8")
+    links = re.findall(r"\]\((?!https?:|#)([^)#\s]+)", BLOCK.sub("", text))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+
+
+@pytest.mark.parametrize("module", MODULES)
+def test_a_modules_examples_run(module):
+    outcome = doctest.testmod(importlib.import_module(module), optionflags=FLAGS)
+    assert outcome.attempted and not outcome.failed
+
+
+def test_the_readme_links_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert [name(page) for page in PAGES[1:] if f"({name(page)})" not in readme] == []
