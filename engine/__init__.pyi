@@ -10,6 +10,8 @@ from .expressions import Expr as Expr
 from .expressions import symbols as symbols
 from .game import About as About
 from .game import Game as Game
+from .horizon import repeat as repeat
+from .learning import posteriors as posteriors
 from .nodes import chance as chance
 from .nodes import leaf as leaf
 from .nodes import move as move
@@ -21,4 +23,7 @@ from .parser import condition as condition
 from .parser import expression as expression
 from .results.base import Result as Result
 from .strategies import Strategies as Strategies
+from .strategy_builders import punishment as punishment
+from .strategy_builders import reversion as reversion
+from .strategy_builders import window as window
 from .tables import Table as Table

@@ -18,7 +18,7 @@ from repgames.engine.lotteries import distribution
 from repgames.engine.nodes import Node
 from repgames.engine.normal_form import NormalForm, SymbolicNormalForm
 from repgames.engine.numbers import ONE, decimal_text
-from repgames.engine.parameters import resolve
+from repgames.engine.parameters import Discount, apply_settings, definition, resolve
 from repgames.engine.parser import ValueLike, condition, expression, normalise
 from repgames.engine.results.base import Displayed
 from repgames.engine.strategies import Strategies
@@ -100,9 +100,11 @@ class Game(Displayed):
         self.title = title
         self.players = tuple(players)
         self.short_run = _short_run(self.players, tuple(short_run))
-        self.parameters: Mapping[str, Value] = MappingProxyType(_read(parameters or {}))
+        self.parameters: Mapping[str, Value] = MappingProxyType(
+            {normalise(name): definition(name, value) for name, value in (parameters or {}).items()}
+        )
         self.require = tuple(map(condition, require))
-        self.discount: Value | Mapping[str, Value] | None = None
+        self.discount: Discount = None
         if isinstance(discount, Mapping):
             self.discount = MappingProxyType({p: expression(d) for p, d in discount.items()})
         elif discount is not None:
@@ -192,15 +194,8 @@ class Game(Displayed):
             return self
         if self.family:
             return self.family.build({**self.family.settings, **settings}, tuple(self.automata))
-        changes, discount = _read(settings), self.discount
-        known = set(self.parameters)
-        plain_discount = isinstance(discount, Fraction) and "delta" not in known
-        if "delta" in changes and (discount is None or plain_discount):
-            known.add("delta")
-            discount = Expr(("delta",))
-        for name in changes.keys() - known:
-            raise RepgamesError(unknown_name("parameter", name, self.parameters))
-        return self.replace(parameters={**self.parameters, **changes}, discount=discount)
+        parameters, discount = apply_settings(self.parameters, self.discount, settings)
+        return self.replace(parameters=parameters, discount=discount)
 
     @property
     def automaton_names(self) -> tuple[str, ...]:
@@ -322,16 +317,6 @@ _PARTS = ("title", "players", "short_run", "parameters", "require", "discount", 
 
 def _unpickle(arguments: dict[str, Any]) -> Game:
     return Game(**arguments)
-
-
-def _read(parameters: Mapping[str, ValueLike]) -> dict[str, Value]:
-    read = {}
-    for name, value in parameters.items():
-        try:
-            read[normalise(name)] = expression(value)
-        except RepgamesError as error:
-            raise type(error)(f"parameter {quote(name)}: {error}") from None
-    return read
 
 
 def _short_run(players: tuple[str, ...], names: tuple[str, ...]) -> tuple[str, ...]:

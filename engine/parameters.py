@@ -5,11 +5,38 @@ from __future__ import annotations
 import graphlib
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
+from typing import TypeAlias
 
 from repgames.engine.errors import Problems, RepgamesError, quote, unknown
-from repgames.engine.expressions import Condition, Value, evaluate, names_in, substitute
+from repgames.engine.expressions import Condition, Expr, Value, evaluate, names_in, substitute
 from repgames.engine.numbers import decimal_text
-from repgames.engine.parser import is_name
+from repgames.engine.parser import ValueLike, expression, is_name, normalise
+
+Discount: TypeAlias = Value | Mapping[str, Value] | None
+
+
+def apply_settings(
+    parameters: Mapping[str, Value], discount: Discount, settings: Mapping[str, ValueLike]
+) -> tuple[dict[str, Value], Discount]:
+    """The parameters and the discount after `--set`. `delta` also sets a missing discount."""
+    changed = dict(parameters)
+    plain_discount = isinstance(discount, Fraction) and "delta" not in parameters
+    for written, value in settings.items():
+        name = normalise(written)
+        if name == "delta" and (discount is None or plain_discount):
+            discount = Expr((name,))
+        elif name not in parameters:
+            raise RepgamesError(unknown("parameter", name, parameters))
+        changed[name] = definition(name, value)
+    return changed, discount
+
+
+def definition(name: str, value: ValueLike) -> Value:
+    """Read what a parameter is set to; an error names the parameter."""
+    try:
+        return expression(value)
+    except RepgamesError as error:
+        raise type(error)(f"parameter {quote(name)}: {error}") from None
 
 
 def resolve(

@@ -11,8 +11,8 @@ from repgames.engine.errors import RepgamesError, quote, unknown
 from repgames.engine.expressions import Condition, Expr, Value, evaluate
 from repgames.engine.game import About, Family, Game
 from repgames.engine.numbers import decimal_text
-from repgames.engine.parameters import resolve
-from repgames.engine.parser import ValueLike, condition, expression, normalise
+from repgames.engine.parameters import definition, resolve
+from repgames.engine.parser import ValueLike, condition, normalise
 
 
 class Settings:
@@ -32,7 +32,7 @@ class Settings:
 
     def parameter(self, name: str, default: ValueLike, meaning: str, *domain: str) -> Expr:
         """Declare a parameter, with the inequalities that bound it, and return its symbol."""
-        self._parameters[name] = self._expression(name, default)
+        self._parameters[name] = definition(name, self.given.get(name, default))
         self._meanings[name] = meaning
         self.require(*domain)
         return Expr((name,))
@@ -41,7 +41,7 @@ class Settings:
         self._require.update(dict.fromkeys(map(condition, rules)))
 
     def integer(self, name: str, default: int, meaning: str, low: int, high: int | None) -> int:
-        value = self._expression(name, default)
+        value = definition(name, self.given.get(name, default))
         domain = f"a whole number from {low}" + ("" if high is None else f" to {high}")
         most = math.inf if high is None else high
         if isinstance(value, Expr) or value.denominator != 1 or not low <= value <= most:
@@ -100,9 +100,3 @@ class Settings:
             family=self._family,
             **arguments,
         )
-
-    def _expression(self, name: str, default: ValueLike) -> Value:
-        try:
-            return expression(self.given.get(name, default))
-        except RepgamesError as error:
-            raise type(error)(f"parameter {quote(name)}: {error}") from None
