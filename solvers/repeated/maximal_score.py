@@ -14,7 +14,8 @@ Fudenberg and Levine (1994), "Efficiency and observability with long-run and sho
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -94,12 +95,18 @@ def enforcing(game: Game, profile: Profile) -> tuple[list[Constraint], list[Cons
 
 
 def maximal_score(
-    game: Game, profile: Profile, *, floor: Fraction = ZERO, raise_worst: bool = False
+    game: Game,
+    profile: Profile,
+    *,
+    floor: Fraction = ZERO,
+    alike: Iterable[Sequence[str]] = (),
+    raise_worst: bool = False,
 ) -> Score | None:
     """The best value that enforces `profile`, with the mildest punishments; None if none does.
 
-    With `raise_worst` it is the worst continuation that is made as high as possible. That bounds
-    a newcomer's payoff when the player can always start again as one.
+    The signals in each group of `alike` share one continuation. With `raise_worst` it is the worst
+    continuation that is made as high as possible, which bounds a newcomer's payoff when the player
+    can always start again as one.
     """
     count = len(game.tree.signals)
     value, continuations, worst = 0, range(1, count + 1), count + 1
@@ -107,6 +114,9 @@ def maximal_score(
     at_most += [({y: 1, value: -1}, 0) for y in continuations]
     at_most += [({worst: 1, y: -1}, 0) for y in continuations]
     at_most.append(({worst: -1}, -floor))
+    column = dict(zip(game.tree.signals, continuations, strict=True))
+    pairs = (pair for group in alike for pair in itertools.pairwise(group))
+    equal += [({column[one]: 1, column[other]: -1}, 0) for one, other in pairs]
     target, variables = worst if raise_worst else value, range(count + 2)
     best = maximise([k == target for k in variables], at_most=at_most, equal=equal, free=variables)
     if best.status != "optimal":
@@ -114,4 +124,4 @@ def maximal_score(
     equal.append(({target: 1}, best.value))
     mildness = [k in continuations for k in variables]
     point = maximise(mildness, at_most=at_most, equal=equal, free=variables).point
-    return Score(point[value], dict(zip(game.tree.signals, point[1:worst], strict=True)))
+    return Score(point[value], {signal: point[y] for signal, y in column.items()})

@@ -1,0 +1,104 @@
+"""`design`: one subcommand for each of a market designer's questions."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from repgames.cli.options import SetOption, TimeLimitOption, read_settings
+from repgames.cli.output import prints_result
+from repgames.cli.progress import say
+from repgames.engine.errors import RepgamesError, quote
+from repgames.engine.limits import SOLVE_SECONDS
+from repgames.engine.results.base import Result
+
+if TYPE_CHECKING:
+    from repgames.engine.results.design import Design
+
+
+class Sanction(StrEnum):
+    EXPULSION = "expulsion"
+    WINDOW = "window"
+
+
+def _game_file(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".yaml", ".yml"):
+        raise RepgamesError(f"--save writes a game file, so {quote(path)} must end in .yaml")
+    return path
+
+
+SaveOption = Annotated[
+    Path | None,
+    typer.Option(
+        "--save",
+        metavar="FILE.yaml",
+        help="Write the game with the recommended automaton.",
+        callback=_game_file,
+    ),
+]
+
+
+def _saved(design: "Design", path: Path | None) -> Result:
+    from repgames import exports
+
+    if path:
+        exports.write(design.game, path)
+        say(f"wrote {path}, with the automaton {quote(next(iter(design.game.automata)))}")
+    return design
+
+
+def window(
+    longest: Annotated[
+        int, typer.Option("--longest", metavar="N", help="Weigh windows of up to N ratings.")
+    ] = 4,
+    save: SaveOption = None,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
+) -> Result:
+    """How many recent ratings should a profile count? Parameters: 'show dellarocas'."""
+    from repgames.studies.design.window import design_window
+
+    given = read_settings(settings)
+    return _saved(design_window(settings=given, longest=longest, time_limit=time_limit), save)
+
+
+def fee(
+    save: SaveOption = None, time_limit: TimeLimitOption = SOLVE_SECONDS, settings: SetOption = None
+) -> Result:
+    """What should a new identity cost? Parameters: 'show dellarocas'."""
+    from repgames.studies.design.entrance_fee import design_fee
+
+    return _saved(design_fee(settings=read_settings(settings), time_limit=time_limit), save)
+
+
+def missing(
+    mechanism: Annotated[
+        Sanction, typer.Option("--mechanism", help="The mechanism that the policy is for.")
+    ] = Sanction.EXPULSION,
+    save: SaveOption = None,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
+) -> Result:
+    """How should missing feedback count? Parameters: 'show dellarocas-missing'."""
+    from repgames.studies.design.missing_feedback import design_missing
+
+    given = read_settings(settings)
+    design = design_missing(settings=given, mechanism=mechanism.value, time_limit=time_limit)
+    return _saved(design, save)
+
+
+def ratings(save: SaveOption = None, settings: SetOption = None) -> Result:
+    """Which ratings should be punished? Parameters: 'show dellarocas-ratings'."""
+    from repgames.studies.design.ratings import design_ratings
+
+    return _saved(design_ratings(settings=read_settings(settings)), save)
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(
+        help="Answer a market designer's question, with a verified automaton.", no_args_is_help=True
+    )
+    for question in (window, fee, missing, ratings):
+        group.command(question.__name__)(prints_result(question))
+    app.add_typer(group, name="design", rich_help_panel="Studies")
