@@ -60,6 +60,14 @@ def extreme_rays(
     return rays, _unpack(tight, labels)
 
 
+def disjoint_pairs(first: Flags, second: Flags, deadline: Deadline) -> Iterator[tuple[int, int]]:
+    """The pairs of a row of `first` and a row of `second` that have no flag in common."""
+    rows, columns = _pack(first), np.ascontiguousarray(_pack(second).T)
+    for block in _blocks(len(first), len(second), deadline):
+        for place in np.flatnonzero(_shared(rows[block], columns) == 0).tolist():
+            yield block.start + place // len(second), place % len(second)
+
+
 def _adjacent(
     tight: Bits, values: NDArray[Any], size: int, deadline: Deadline
 ) -> tuple[Indices, Indices]:

@@ -21,6 +21,8 @@ Number: TypeAlias = Fraction | int
 Row: TypeAlias = Sequence[Number] | Mapping[int, Number]
 Constraint: TypeAlias = tuple[Row, Number]
 
+_LARGE = 25  # With fewer rows or variables, the simplex method is done before HiGHS has loaded.
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -53,6 +55,11 @@ def maximise(
     inequalities = len(rows)
     rows += [integer_row(row, value, size) for row, value in equal]
     costs = integer_row(objective, 0, size)
+    if min(size, len(rows)) >= _LARGE:
+        from repgames.solvers.bases import proved_optimum
+
+        if optimum := proved_optimum(costs, rows, inequalities, unsigned, deadline):
+            return Solution("optimal", *optimum)
     dictionary = Dictionary(costs, rows, inequalities, unsigned, deadline)
     if not dictionary.make_feasible():
         return Solution("infeasible")
@@ -63,15 +70,13 @@ def maximise(
 
 def integer_row(row: Row, bound: Number, size: int) -> list[int]:
     """The coefficients and the bound times their common denominator, then that denominator."""
-    if isinstance(row, Mapping):
-        entries: list[Number] = [0] * size
-        for index, value in row.items():
-            entries[index] = value
-    else:
-        entries = list(row)
-    if len(entries) != size:
-        raise ValueError(f"a row has {len(entries)} coefficients for {size} variables")
-    entries.append(bound)
-    scale = math.lcm(*(value.denominator for value in entries))
-    # int() keeps NumPy's integers, which overflow, out of the arithmetic.
-    return [*(int(value.numerator) * (scale // int(value.denominator)) for value in entries), scale]
+    if not isinstance(row, Mapping) and len(row) != size:
+        raise ValueError(f"a row has {len(row)} coefficients for {size} variables")
+    pairs = row.items() if isinstance(row, Mapping) else enumerate(row)
+    terms = [(index, value) for index, value in (*pairs, (size, bound)) if value]
+    scale = math.lcm(*(value.denominator for _, value in terms))
+    entries = [0] * (size + 1) + [scale]
+    for index, value in terms:
+        # int() keeps NumPy's integers, which overflow, out of the arithmetic.
+        entries[index] = int(value.numerator) * (scale // int(value.denominator))
+    return entries

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from repgames.engine.behavior import Behavior, odds
+from repgames.engine.behavior import Behavior, named_behavior, odds
 from repgames.engine.errors import plural
 from repgames.engine.numbers import ONE, ZERO
 from repgames.engine.results.base import Result, jsonable
@@ -60,7 +61,7 @@ class Equilibrium:
     def payoffs(self) -> tuple[Number, ...]:
         ends = [(weight, self.game.payoffs[leaf]) for leaf, weight in self.outcome.items()]
         return tuple(
-            self._shown(sum((weight * payoffs[player] for weight, payoffs in ends), ZERO))
+            self.shown(sum((weight * payoffs[player] for weight, payoffs in ends), ZERO))
             for player in range(len(self.game.players))
         )
 
@@ -68,9 +69,15 @@ class Equilibrium:
     def behavior(self) -> dict[str, dict[str, Number]]:
         """Information set -> action -> probability."""
         return {
-            infoset.name: dict(zip(infoset.actions, map(self._shown, weights), strict=True))
+            infoset.name: dict(zip(infoset.actions, map(self.shown, weights), strict=True))
             for infoset, weights in zip(self.game.tree.infosets, self.profile, strict=True)
         }
+
+    @cached_property
+    def remark(self) -> str | None:
+        """What the game's author has to say of this profile, such as that a grid distorts it."""
+        judge = self.game.about.remark
+        return judge(self.game, named_behavior(self.game.tree, self.profile)) if judge else None
 
     @property
     def on_path(self) -> tuple[Infoset, ...]:
@@ -101,11 +108,14 @@ class Equilibrium:
             data["beliefs"] = self.beliefs
         data["exact"] = self.exact
         if not self.exact:
-            data["regret"] = float(self.regret)
+            data["regret"] = self.shown(self.regret)
+        if self.remark:
+            data["remark"] = self.remark
         return dict(jsonable(data))
 
-    def _shown(self, number: Fraction) -> Number:
-        return number if self.exact else float(number)
+    def shown(self, number: Fraction) -> Number:
+        """`number` as a float if the equilibrium is approximate, and a float can hold it."""
+        return number if self.exact or abs(number) > sys.float_info.max else float(number)
 
     def __repr__(self) -> str:
         return (
@@ -188,6 +198,14 @@ class Equilibria(Result):
     def _extra_cells(self, equilibrium: Equilibrium) -> tuple[Cell, ...]:
         return ()
 
+    def _strategy_cell(self, equilibrium: Equilibrium, player: int) -> Cell:
+        infosets = self.game.tree.infosets_of[player]
+        return equilibrium.play(infosets, named=len(infosets) > 1)
+
+    def _strategy_notes(self) -> tuple[Cell, ...]:
+        """How to read `_strategy_cell`."""
+        return ()
+
     def _notes(self) -> tuple[Cell, ...]:
         if self.complete:
             claim = f"Complete: {'these are all the' if self.equilibria else 'there are no'}"
@@ -224,19 +242,26 @@ class Equilibria(Result):
     def _profile_table(self, title: str, grouped: bool) -> Table:
         owned = self.game.tree.infosets_of
         movers = [player for player, infosets in enumerate(owned) if infosets]
+        remarks = dict.fromkeys(filter(None, (self[k].remark for _, k in self._listed)))
+        marks = {
+            remark: f" ({k})" if len(remarks) > 1 else "*" for k, remark in enumerate(remarks, 1)
+        }
         rows = []
         for outcome, position in self._listed:
             each = self[position]
-            play = (each.play(owned[i], named=len(owned[i]) > 1) for i in movers)
+            play = (self._strategy_cell(each, player) for player in movers)
             result = (outcome + 1,) if grouped else each.payoffs
-            rows.append((position + 1, *play, *result, *self._extra_cells(each)))
+            number = f"{position + 1}{marks[each.remark]}" if each.remark else position + 1
+            rows.append((number, *play, *result, *self._extra_cells(each)))
         columns = (
             "No.",
             *(self.game.players[player] for player in movers),
             *(("Outcome",) if grouped else self._payoff_columns()),
             *self._extra_columns(),
         )
-        return Table(title, columns, tuple(rows), () if grouped else self._notes())
+        keys = (f"{mark.strip()} {remark}" for remark, mark in marks.items())
+        notes = (*(() if grouped else self._notes()), *keys, *self._strategy_notes())
+        return Table(title, columns, tuple(rows), notes)
 
     def _belief_tables(self) -> tuple[Table, ...]:
         rows = []

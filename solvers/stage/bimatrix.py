@@ -3,8 +3,9 @@
 An extreme equilibrium pairs a vertex of each player's best-reply polyhedron. We enumerate the
 vertices x for the player with fewer strategies. Each fixes a face of the other polyhedron: the
 mixtures y of best replies to x against which all that x plays is a best reply. The vertices of
-that face are x's partners. A vertex is dropped early, with all that would descend from it, if it
-plays a strategy that is strictly dominated given the replies still possible.
+that face are x's partners. In a game that is nearly square it is quicker to enumerate the other
+polyhedron once than to solve each face. A vertex is dropped early, with all that would descend
+from it, if it plays a strategy that is strictly dominated given the replies still possible.
 
 Avis, Rosenberg, Savani and von Stengel, Enumeration of Nash equilibria for two-player games (2010).
 """
@@ -13,6 +14,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 from typing import Any, TypeAlias
@@ -22,12 +24,14 @@ from numpy.typing import NDArray
 
 from repgames.engine.limits import Deadline
 from repgames.engine.numbers import ZERO
-from repgames.solvers.cones import Flags, extreme_rays
+from repgames.solvers.cones import Flags, disjoint_pairs, extreme_rays
 from repgames.solvers.polytopes import vertices
 
 Mixture: TypeAlias = tuple[Fraction, ...]
 Pair: TypeAlias = tuple[Mixture, Mixture]
 Matrix: TypeAlias = Sequence[Sequence[Fraction | int]] | NDArray[Any]
+
+_LOPSIDED = 1.5
 
 
 def extreme_equilibria(
@@ -51,14 +55,40 @@ def search_equilibria(first: Matrix, second: Matrix, deadline: Deadline) -> Iter
 
 
 def _search(own: NDArray[Any], other: NDArray[Any], deadline: Deadline) -> Iterator[Pair]:
+    first = _candidates(own, other, deadline)
+    if own.shape[1] > _LOPSIDED * own.shape[0]:
+        for index, (played, replies) in enumerate(zip(first.played, first.replies, strict=True)):
+            for partner in _face(own, played, replies, deadline):
+                yield first.mixture(index), partner
+        return
+    second = _candidates(other.T, own.T, deadline)
+    # A strategy that one vertex plays must not be among the other's worse replies.
+    mine, theirs = [first.played, ~first.replies], [~second.replies, second.played]
+    for i, j in disjoint_pairs(np.hstack(mine), np.hstack(theirs), deadline):
+        yield first.mixture(i), second.mixture(j)
+
+
+@dataclass(frozen=True)
+class _Candidates:
+    """Vertices of one player's polyhedron, with their supports and the other's best replies."""
+
+    weights: NDArray[Any]
+    played: Flags
+    replies: Flags
+
+    def mixture(self, index: int) -> Mixture:
+        weights = self.weights[index].tolist()
+        total = sum(weights)
+        return tuple(Fraction(weight, total) if weight else ZERO for weight in weights)
+
+
+def _candidates(own: NDArray[Any], other: NDArray[Any], deadline: Deadline) -> _Candidates:
     count = len(own)
     # The last coordinate bounds the other player's payoff, which is positive.
     cuts = [[*column, -1] for column in other.T.tolist()]
     rays, tight = extreme_rays(count + 1, cuts, deadline, partial(_undominated, own))
-    for ray, flags in zip(rays.tolist(), tight, strict=True):
-        if total := sum(ray[:count]):
-            for partner in _partners(own, ~flags[:count], flags[count + 1 :], deadline):
-                yield tuple(Fraction(weight, total) for weight in ray[:count]), partner
+    finite = ~tight[:, :count].all(axis=1)
+    return _Candidates(rays[finite, :count], ~tight[finite, :count], tight[finite, count + 1 :])
 
 
 def _undominated(own: NDArray[Any], tight: Flags) -> Flags:
@@ -74,7 +104,7 @@ def _undominated(own: NDArray[Any], tight: Flags) -> Flags:
     return wanted
 
 
-def _partners(
+def _face(
     own: NDArray[Any], played: Flags, replies: Flags, deadline: Deadline
 ) -> Iterator[Mixture]:
     """The vertices of the face that a vertex with this support and these best replies fixes."""

@@ -10,13 +10,13 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
 
-import networkx
-
 from repgames.engine.limits import Deadline
 
 
 def components(pairs: Sequence[tuple[Hashable, Hashable]]) -> list[tuple[int, ...]]:
     """The positions in `pairs` of each connected component's extreme equilibria."""
+    import networkx
+
     edges = _edges(pairs)
     graph = networkx.Graph((x, ~y) for x, y in edges)
     label = {

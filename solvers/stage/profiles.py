@@ -7,14 +7,19 @@ Kuhn, Extensive games and the problem of information (1953).
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from repgames.engine.behavior import Behavior, odds, sure
 from repgames.engine.game import Game
 from repgames.engine.numbers import ONE, ZERO
-from repgames.engine.strategies import UNREACHED, Strategies
+from repgames.engine.strategies import UNREACHED, Strategies, Strategy
 
 
 def mixed_behavior(
@@ -44,13 +49,38 @@ def mixed_behavior(
     return tuple(behavior)
 
 
+def behavior_mixed(
+    strategies: Sequence[Strategies], behavior: Behavior
+) -> tuple[tuple[Fraction, ...], ...]:
+    """The mixtures of reduced strategies in which each information set is drawn independently."""
+
+    def weight(own: Strategies, strategy: Strategy) -> Fraction:
+        moves = zip(own.infosets, strategy, strict=True)
+        return math.prod((behavior[h.index][a] for h, a in moves if a != UNREACHED), start=ONE)
+
+    return tuple(tuple(weight(own, strategy) for strategy in own) for own in strategies)
+
+
+def averaged(table: NDArray[Any], mixtures: Sequence[Any], but: Collection[int]) -> NDArray[Any]:
+    """Exact expected payoffs when all players mix but those in `but`, whose axes remain."""
+    scale = 1
+    for player in reversed(range(len(mixtures))):
+        if player not in but:
+            support = {k: p for k, p in enumerate(mixtures[player]) if p}
+            common = math.lcm(*(p.denominator for p in support.values()))
+            weights = np.array([int(p * common) for p in support.values()], dtype=object)
+            table = np.tensordot(table.take(list(support), axis=player), weights, axes=(player, 0))
+            scale *= common
+    return table.astype(object) * np.array(Fraction(1, scale))
+
+
 def regret(game: Game, behavior: Behavior) -> Fraction:
     """The most that one player gains by changing her whole strategy: 0 at a Nash equilibrium."""
-    movers = (player for player, infosets in enumerate(game.tree.infosets_of) if infosets)
-    return max((_gain(game, behavior, player) for player in movers), default=ZERO)
+    return max(gain(game, behavior, player) for player in range(len(game.players)))
 
 
-def _gain(game: Game, behavior: Behavior, player: int) -> Fraction:
+def gain(game: Game, behavior: Behavior, player: int) -> Fraction:
+    """What a player's best reply pays, less what she gets."""
     tree, at = game.tree, game.tree.sequences_at
     worth: defaultdict[int, Fraction] = defaultdict(Fraction)  # Of the leaves at each own sequence.
     choices: dict[int, tuple[int, list[int]]] = {}  # Each set's sequence, and those that leave it.

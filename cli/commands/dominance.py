@@ -1,0 +1,41 @@
+"""`dominance` and `minmax`."""
+
+from typing import Annotated
+
+import typer
+
+from repgames.cli.options import GameArgument, SetOption, TimeLimitOption, load_game
+from repgames.cli.output import prints_result
+from repgames.engine.limits import SOLVE_SECONDS
+from repgames.engine.results.base import Result
+
+
+def dominance(
+    game: GameArgument,
+    weak: Annotated[bool, typer.Option("--weak", help="Remove weakly dominated ones too.")] = False,
+    pure: Annotated[bool, typer.Option("--pure", help="Only pure strategies dominate.")] = False,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
+) -> Result:
+    """Remove dominated strategies round by round, and show each step."""
+    from repgames import solvers
+
+    loaded = load_game(game, settings)
+    return solvers.dominance(loaded, weak=weak, mixed=not pure, time_limit=time_limit)
+
+
+def minmax(
+    game: GameArgument,
+    pure: Annotated[bool, typer.Option("--pure", help="The punishers do not mix.")] = False,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
+) -> Result:
+    """Find the lowest payoff to which the others can hold each player."""
+    from repgames import solvers
+
+    return solvers.minmax(load_game(game, settings), pure=pure, time_limit=time_limit)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("dominance", rich_help_panel="Stage game")(prints_result(dominance))
+    app.command("minmax", rich_help_panel="Stage game")(prints_result(minmax))

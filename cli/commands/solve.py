@@ -1,0 +1,78 @@
+"""`solve`."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from repgames.cli.options import GameArgument, SetOption, TimeLimitOption, load_game
+from repgames.cli.output import emit, prints_result
+from repgames.cli.progress import say
+from repgames.engine.limits import SOLVE_SECONDS
+from repgames.engine.results.base import Result
+
+
+class Concept(StrEnum):
+    NASH = "nash"
+    SUBGAME_PERFECT = "subgame-perfect"
+    SEQUENTIAL = "sequential"
+    CORRELATED = "correlated"
+
+
+class Refinement(StrEnum):
+    INTUITIVE = "intuitive"
+    D1 = "d1"
+
+
+class Engine(StrEnum):
+    REPGAMES = "repgames"
+    GAMBIT = "gambit"
+
+
+def solve(
+    context: typer.Context,
+    game: GameArgument,
+    concept: Annotated[
+        Concept | None,
+        typer.Option(
+            "--concept",
+            metavar="NAME",
+            help="nash (the default), subgame-perfect, sequential or correlated.",
+        ),
+    ] = None,
+    pure: Annotated[bool, typer.Option("--pure", help="Pure strategies only.")] = False,
+    refine: Annotated[
+        Refinement | None,
+        typer.Option("--refine", help="Refine a signalling game's sequential equilibria."),
+    ] = None,
+    engine: Annotated[
+        Engine, typer.Option("--engine", help="Who enumerates two players' Nash equilibria.")
+    ] = Engine.REPGAMES,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
+) -> Result:
+    """Find the stage game's equilibria, and say whether the list is complete."""
+    from repgames import exports, solvers
+
+    def preview(found: Result) -> None:
+        asked = context.params
+        if asked["as_json"] or asked["output"] or asked["format"] not in (None, "text"):
+            say(exports.render(found))  # A document must hold one result.
+        else:
+            emit(found, decimals=asked["decimals"])
+            print(flush=True)
+        say(f"looking for mixed equilibria for up to {time_limit:g} s; --pure skips this")
+
+    return solvers.solve(
+        load_game(game, settings),
+        (concept or (Concept.SEQUENTIAL if refine else Concept.NASH)).value,
+        pure=pure,
+        refine=refine.value if refine else None,
+        engine=engine.value,
+        time_limit=time_limit,
+        preview=preview,
+    )
+
+
+def register(app: typer.Typer) -> None:
+    app.command("solve", rich_help_panel="Stage game")(prints_result(solve))

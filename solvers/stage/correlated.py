@@ -1,0 +1,118 @@
+"""Correlated equilibria: lotteries over pure profiles that every player is willing to obey.
+
+A mediator draws a profile and tells each player only her own strategy. Obedience is a linear
+constraint for each strategy that she may be told and each that she might play instead.
+
+Aumann, Correlated equilibrium as an expression of Bayesian rationality (1987).
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repgames.engine.behavior import named_behavior
+from repgames.engine.errors import LimitError, TimeLimitError
+from repgames.engine.game import Game
+from repgames.engine.limits import SOLVE_SECONDS, Deadline
+from repgames.engine.normal_form import NormalForm, Profile
+from repgames.engine.numbers import ZERO
+from repgames.engine.results.correlated import CorrelatedEquilibria, CorrelatedEquilibrium
+from repgames.solvers.linear import Constraint, maximise
+from repgames.solvers.stage.elimination import Survivors, own_rows
+from repgames.solvers.stage.profiles import mixed_behavior
+
+Lottery = tuple[tuple[Profile, Fraction], ...]
+_MOST_COEFFICIENTS = 20_000_000
+
+
+def correlated(game: Game, *, time_limit: float | None = SOLVE_SECONDS) -> CorrelatedEquilibria:
+    """The correlated equilibria that are best and worst in total, and for each player.
+
+    >>> from repgames import games
+    >>> correlated(games.load("jurca-faltings"))
+    <CorrelatedEquilibria: total payoff from 4/5 to 59/50>
+    """
+    deadline, form = Deadline(time_limit), game.normal_form()
+    goals: dict[Lottery, list[str]] = {}
+    stopped = ""
+    try:
+        for goal, lottery in _optima(form, deadline):
+            goals.setdefault(lottery, []).append(goal)
+    except TimeLimitError as error:
+        if not goals:
+            raise
+        stopped = str(error)
+    equilibria = (_described(form, lottery, met) for lottery, met in goals.items())
+    return CorrelatedEquilibria(game, tuple(equilibria), stopped)
+
+
+def _optima(form: NormalForm, deadline: Deadline) -> Iterator[tuple[str, Lottery]]:
+    survivors = Survivors(form.numerators)  # No mediator recommends a dominated strategy.
+    survivors.eliminate(deadline, weak=False, mixed=False)
+    deadline.check()
+    if math.prod(survivors.shape) * sum(n * n for n in survivors.shape) > _MOST_COEFFICIENTS:
+        raise LimitError(
+            f"correlated equilibria of {' x '.join(map(str, survivors.shape))} undominated "
+            f"strategies are over the limit of {_MOST_COEFFICIENTS:,} coefficients; "
+            "merge or drop strategies"
+        )
+    profiles = list(itertools.product(*survivors.kept))
+    payoffs = [form.payoffs(profile) for profile in profiles]
+    obedience, total = list(_obedience(survivors.tables())), ([1] * len(profiles), 1)
+    aims = [("in total", [sum(cell, ZERO) for cell in payoffs])]
+    aims += [(f"for {name}", [cell[i] for cell in payoffs]) for i, name in enumerate(form.players)]
+    known: list[tuple[Fraction, ...]] = []
+    for (aim, values), (word, sign) in itertools.product(aims, (("best", 1), ("worst", -1))):
+        objective = [sign * value for value in values]
+        solution = maximise(objective, at_most=obedience, equal=[total], deadline=deadline)
+        # An earlier equilibrium that does as well keeps the list short.
+        ties = (point for point in known if np.dot(point, objective) == solution.value)
+        known.append(next(ties, solution.point))
+        yield f"{word} {aim}", tuple((k, p) for k, p in zip(profiles, known[-1], strict=True) if p)
+
+
+def _obedience(tables: Sequence[NDArray[Any]]) -> Iterator[Constraint]:
+    cells = np.arange(tables[0].size).reshape(tables[0].shape)
+    for player, table in enumerate(tables):
+        rows, places = own_rows(table, player), own_rows(cells, player).tolist()
+        for told, played in itertools.permutations(range(len(rows)), 2):
+            gains = (rows[played] - rows[told]).tolist()
+            if max(gains) > 0:
+                yield dict(zip(places[told], gains, strict=True)), 0
+
+
+def _described(form: NormalForm, lottery: Lottery, goals: list[str]) -> CorrelatedEquilibrium:
+    _verify(form, lottery)
+    game, marginals = form.game, [[ZERO] * count for count in form.shape]
+    payoffs, distribution = [ZERO] * len(marginals), {}
+    for profile, weight in lottery:
+        distribution[tuple(s.names[k] for s, k in zip(form.strategies, profile, strict=True))] = (
+            weight
+        )
+        for player, payoff in enumerate(form.payoffs(profile)):
+            marginals[player][profile[player]] += weight
+            payoffs[player] += weight * payoff
+    behavior = None
+    if not game.tree.recall_faults:
+        behavior = named_behavior(game.tree, mixed_behavior(game, form.strategies, marginals))
+    return CorrelatedEquilibrium(tuple(goals), tuple(payoffs), distribution, behavior)
+
+
+def _verify(form: NormalForm, lottery: Lottery) -> None:
+    """Check obedience from its definition, against every strategy of the whole game."""
+    obeyed = sum(weight for _, weight in lottery) == 1 and all(weight > 0 for _, weight in lottery)
+    for player, table in enumerate(form.numerators):
+        given: dict[int, Any] = {}
+        for profile, weight in lottery:
+            line = table[(*profile[:player], slice(None), *profile[player + 1 :])].astype(object)
+            given[profile[player]] = given.get(profile[player], 0) + weight * line
+        obeyed &= all(worth[told] == max(worth) for told, worth in given.items())
+    if not obeyed:
+        raise AssertionError("a correlated equilibrium failed its check; please report this game")

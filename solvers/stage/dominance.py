@@ -1,0 +1,34 @@
+"""Iterated dominance in a game's reduced normal form, with the steps by name."""
+
+from __future__ import annotations
+
+from repgames.engine.game import Game
+from repgames.engine.limits import SOLVE_SECONDS, Deadline
+from repgames.engine.results.dominance import Dominance, Elimination
+from repgames.solvers.stage.elimination import Removal, Survivors
+
+
+def dominance(
+    game: Game, *, weak: bool = False, mixed: bool = True, time_limit: float | None = SOLVE_SECONDS
+) -> Dominance:
+    """Remove strictly dominated strategies until none is left, or weakly dominated ones if `weak`.
+
+    Mixtures may dominate, unless `mixed` is false. Each round removes all that it can at once.
+
+    >>> from repgames import games
+    >>> dominance(games.load("jurca-faltings"), weak=True).survivors[0]
+    ('out',)
+    """
+    deadline, form = Deadline(time_limit), game.normal_form()
+    survivors = Survivors(form.numerators)
+    finished = survivors.eliminate(deadline, weak=weak, mixed=mixed)
+
+    def named(removal: Removal) -> Elimination:
+        player, names = game.players[removal.player], form.strategies[removal.player].names
+        by = {names[index]: weight for index, weight in removal.by.items()}
+        return Elimination(removal.round, player, names[removal.strategy], by, removal.strict)
+
+    pairs = zip(form.strategies, survivors.kept, strict=True)
+    left = tuple(tuple(own.names[index] for index in kept) for own, kept in pairs)
+    steps = tuple(map(named, survivors.removals))
+    return Dominance(game, weak, mixed, steps, left, "" if finished else deadline.message)

@@ -1,0 +1,149 @@
+"""Iterated elimination of dominated strategies, on payoff arrays.
+
+A mixture dominates a strategy strictly if it pays more against every surviving profile of the
+others, and weakly if it never pays less and sometimes more. Each round removes, for all players at
+once, every strategy that was dominated when the round began.
+
+Pearce, Rationalizable strategic behavior and the problem of perfection (1984), appendix B.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repgames.engine.errors import TimeLimitError
+from repgames.engine.limits import Deadline
+from repgames.engine.numbers import ONE
+from repgames.solvers.linear import maximise
+from repgames.solvers.stage.profiles import averaged
+
+
+@dataclass(frozen=True)
+class Removal:
+    """One strategy, and the mixture that dominates it. All are indices in the whole game."""
+
+    round: int
+    player: int
+    strategy: int
+    by: dict[int, Fraction]
+    strict: bool
+
+
+class Survivors:
+    """The strategies still in play; `kept` lists each player's, by index in the whole game."""
+
+    def __init__(self, tables: Sequence[NDArray[Any]]) -> None:
+        self._whole = tables
+        self.kept = [list(range(count)) for count in tables[0].shape]
+        self.removals: list[Removal] = []
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.kept))
+
+    @property
+    def movers(self) -> list[int]:
+        """The players who still have a choice."""
+        return [player for player, kept in enumerate(self.kept) if len(kept) > 1]
+
+    def tables(self) -> list[NDArray[Any]]:
+        return [table[np.ix_(*self.kept)] for table in self._whole]
+
+    def eliminate(self, deadline: Deadline, *, weak: bool, mixed: bool) -> bool:
+        """Remove strategies until none is dominated; False if time ran out. Whole rounds count."""
+        for number in itertools.count(1):
+            try:
+                found = self._round(number, weak, mixed, deadline)
+            except TimeLimitError:
+                return False
+            if not found:
+                break
+            self.removals += found
+            gone = {(each.player, each.strategy) for each in found}
+            self.kept = [[k for k in own if (i, k) not in gone] for i, own in enumerate(self.kept)]
+        return True
+
+    def _round(self, number: int, weak: bool, mixed: bool, deadline: Deadline) -> list[Removal]:
+        found = []
+        for player in self.movers:
+            kept = self.kept[player]
+            matrix = own_rows(self._whole[player][np.ix_(*self.kept)], player)
+            for row, by in _dominated(matrix, weak, mixed, deadline):
+                strict = _verified_margin(matrix, row, by, weak) > 0
+                named = {kept[other]: weight for other, weight in by.items()}
+                found.append(Removal(number, player, kept[row], named, strict))
+        return sorted(found, key=lambda each: (each.player, each.strategy))
+
+
+def own_rows(table: NDArray[Any], player: int) -> NDArray[Any]:
+    """A row for each of the player's strategies, and a column for each profile of the others."""
+    return np.moveaxis(table, player, 0).reshape(table.shape[player], -1)
+
+
+def _dominated(
+    matrix: NDArray[Any], weak: bool, mixed: bool, deadline: Deadline
+) -> Iterator[tuple[int, dict[int, Fraction]]]:
+    best = matrix == matrix.max(axis=0)
+    if weak:
+        best &= best.sum(axis=0) == 1
+    suspects = np.flatnonzero(~best.any(axis=1)).tolist()
+    standing = np.ones(len(matrix), dtype=np.bool_)
+    for row in suspects:
+        deadline.check()
+        if (better := _better_row(matrix, row, weak)) is not None:
+            standing[row] = False
+            yield row, {better: ONE}
+    for row in suspects if mixed else ():
+        if standing[row]:
+            rivals = [other for other in np.flatnonzero(standing).tolist() if other != row]
+            if weights := _better_mixture(matrix[rivals] - matrix[row], weak, deadline):
+                standing[row] = False
+                yield row, {k: weight for k, weight in zip(rivals, weights, strict=True) if weight}
+
+
+def _better_row(matrix: NDArray[Any], row: int, weak: bool) -> int | None:
+    """A row that dominates this one, and that no other row dominates in turn."""
+    rivals, first, width = np.arange(len(matrix)), 0, 8
+    while first < matrix.shape[1] and len(rivals):  # Most rivals fail within a few columns.
+        theirs, own = matrix[rivals, first : first + width], matrix[row, first : first + width]
+        rivals = rivals[(theirs >= own if weak else theirs > own).all(axis=1)]
+        first, width = first + width, 2 * width
+    if not len(rivals):
+        return None
+    best = max(rivals.tolist(), key=lambda rival: matrix[rival].tolist())
+    return best if (matrix[best] != matrix[row]).any() else None
+
+
+def _better_mixture(gains: NDArray[Any], weak: bool, deadline: Deadline) -> tuple[Fraction, ...]:
+    """Weights on the rows of `gains` that dominate zero, or none."""
+    count = len(gains)
+    if count < 2:
+        return ()
+    columns = dict.fromkeys(map(tuple, gains.T.tolist()))
+    # The weights sum to at most 1, so that zero is feasible; any gain then takes all of it.
+    # The last variable is the least gain, and weak dominance asks for a total gain instead.
+    totals = [sum(row) for row in zip(*columns, strict=True)]
+    limits = [([*(-gain for gain in column), 1], 0) for column in columns]
+    solution = maximise(
+        [*totals, 0] if weak else [0] * count + [1],
+        at_most=[*limits, ([1] * count + [0], 1)],
+        deadline=deadline,
+    )
+    return solution.point[:count] if solution.value > 0 else ()
+
+
+def _verified_margin(matrix: NDArray[Any], row: int, by: dict[int, Fraction], weak: bool) -> Any:
+    """The least gain, after checking the domination from its definition."""
+    gains = matrix[list(by)] - matrix[row]
+    gains = gains[0] if len(by) == 1 else averaged(gains, [by.values(), ()], {1})
+    least = gains.min()
+    if sum(by.values()) != 1 or not (least >= 0 and gains.max() > 0 if weak else least > 0):
+        raise AssertionError("a domination failed its check; please report this game")
+    return least

@@ -1,0 +1,121 @@
+"""Minmax values: the least that a player gets by replying best to the others' strategies.
+
+Against one punisher, or several who correlate, this is a linear program. Against several who mix
+independently it is not convex and may be irrational, so we bound it from above by a local search.
+
+Mailath and Samuelson, Repeated Games and Reputations (2006), section 2.1.
+"""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repgames.engine.behavior import sure
+from repgames.engine.game import Game
+from repgames.engine.limits import SOLVE_SECONDS, Deadline
+from repgames.engine.normal_form import NormalForm
+from repgames.engine.numbers import ZERO
+from repgames.engine.results.minmax import Minmax, Punishment
+from repgames.solvers.linear import maximise
+from repgames.solvers.stage.elimination import own_rows
+from repgames.solvers.stage.profiles import averaged
+
+# One mixture for each player. The victim's own is never read.
+Mixtures = list[tuple[Fraction, ...]]
+
+
+def minmax(game: Game, *, pure: bool = False, time_limit: float | None = SOLVE_SECONDS) -> Minmax:
+    """Each player's minmax value, against mixed punishments unless `pure`.
+
+    >>> from repgames import games
+    >>> minmax(games.load("jurca-faltings")).values
+    (Fraction(4, 5), Fraction(0, 1))
+    """
+    deadline, form = Deadline(time_limit), game.normal_form()
+    values, punishments = [], []
+    for victim, table in enumerate(form.numerators):
+        mixtures = _pure_punishment(table, victim)
+        value = _imposed(table, victim, mixtures)
+        if not pure:
+            value, mixtures = _mixed_punishment(table, victim, mixtures, deadline)
+        values.append(value / form.denominators[victim])
+        punishments.append(_described(form, victim, mixtures))
+    return Minmax(game, pure, tuple(values), tuple(punishments))
+
+
+def _pure_punishment(table: NDArray[Any], victim: int) -> Mixtures:
+    best = table.max(axis=victim, keepdims=True)
+    profile = np.unravel_index(best.argmin(), best.shape)
+    return [sure(int(index), count) for index, count in zip(profile, table.shape, strict=True)]
+
+
+def _mixed_punishment(
+    table: NDArray[Any], victim: int, pure: Mixtures, deadline: Deadline
+) -> tuple[Fraction, Mixtures]:
+    """The value against correlated punishers, and the best independent punishment found."""
+    value, joint = _zero_sum(own_rows(table, victim), deadline)
+    lottery = np.array(joint).reshape([1 if i == victim else n for i, n in enumerate(table.shape)])
+    marginals = [tuple(own_rows(lottery, player).sum(axis=1)) for player in range(table.ndim)]
+    tried = [pure, marginals]
+    for start in (pure, marginals):
+        for punisher in sorted(set(range(table.ndim)) - {victim}):
+            if min(_imposed(table, victim, each) for each in tried) > value:
+                start = _sharpened(table, victim, start, punisher, deadline)
+                tried.append(start)
+    return value, min(tried, key=lambda each: _imposed(table, victim, each))
+
+
+def _sharpened(
+    table: NDArray[Any], victim: int, mixtures: Mixtures, punisher: int, deadline: Deadline
+) -> Mixtures:
+    """The same punishment, with one punisher doing her worst."""
+    matrix = averaged(table, mixtures, {victim, punisher})
+    _, mixture = _zero_sum(matrix if victim < punisher else matrix.T, deadline)
+    return [*mixtures[:punisher], mixture, *mixtures[punisher + 1 :]]
+
+
+def _zero_sum(matrix: NDArray[Any], deadline: Deadline) -> tuple[Fraction, tuple[Fraction, ...]]:
+    """The value to the row player, and a mixture of columns that holds her to it.
+
+    The program starts from one row and one column, and gains each side's best reply until neither
+    gains. That proves the value against the whole matrix, of which it often reads little.
+    """
+    rows, columns = [0], [0]
+    while True:
+        solution = maximise(
+            [0] * len(columns) + [-1],
+            at_most=[([*row, -1], 0) for row in matrix[np.ix_(rows, columns)].tolist()],
+            equal=[([1] * len(columns) + [0], 1)],
+            free=[len(columns)],
+            deadline=deadline,
+        )
+        *weights, value = solution.point
+        by_row = averaged(matrix[:, columns], [(), weights], {0})
+        by_column = averaged(matrix[rows], [solution.duals[:-1], ()], {1})
+        if by_row.max() == value == by_column.min():
+            mixture = dict(zip(columns, weights, strict=True))
+            return value, tuple(mixture.get(j, ZERO) for j in range(matrix.shape[1]))
+        deadline.check()
+        rows += [i for i in np.argsort(-by_row)[: len(rows)].tolist() if by_row[i] > value]
+        columns += [
+            j for j in np.argsort(by_column)[: len(columns)].tolist() if by_column[j] < value
+        ]
+
+
+def _imposed(table: NDArray[Any], victim: int, mixtures: Mixtures) -> Fraction:
+    return Fraction(max(averaged(table, mixtures, {victim}).tolist()))
+
+
+def _described(form: NormalForm, victim: int, mixtures: Mixtures) -> Punishment:
+    payoffs = averaged(form.numerators[victim], mixtures, {victim}).tolist()
+    strategies = {
+        form.players[own.player]: {own.names[k]: p for k, p in enumerate(mixture) if p}
+        for own, mixture in zip(form.strategies, mixtures, strict=True)
+        if own.player != victim and own.infosets
+    }
+    reply = form.strategies[victim].names[payoffs.index(max(payoffs))]
+    return Punishment(strategies, reply, Fraction(max(payoffs)) / form.denominators[victim])

@@ -1,0 +1,164 @@
+"""Nash equilibria of the stage game: profiles in which no player gains by changing her strategy.
+
+This module picks the search that suits the game, and says what the list is complete for.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import math
+from collections.abc import Callable, Iterable
+
+from repgames.engine.errors import LimitError, RepgamesError, TimeLimitError, unknown
+from repgames.engine.game import Game
+from repgames.engine.limits import NORMAL_FORM_CELLS, SOLVE_SECONDS, Deadline
+from repgames.engine.normal_form import NormalForm
+from repgames.engine.results.equilibria import Equilibrium
+from repgames.engine.results.nash import NashEquilibria
+from repgames.solvers.stage import searches
+from repgames.solvers.stage.components import components, convex_sets
+from repgames.solvers.stage.findings import Findings
+from repgames.solvers.stage.profiles import behavior_mixed
+from repgames.solvers.worker import WorkerError
+
+ENGINES = ("repgames", "gambit")
+_PURE, _EXTREME, _ANY = "pure Nash equilibria", "extreme Nash equilibria", "Nash equilibria"
+_HARD = 18  # With so many strategies each, enumeration may not finish.
+
+
+def nash(
+    game: Game,
+    *,
+    pure: bool = False,
+    engine: str = "repgames",
+    time_limit: float | None = SOLVE_SECONDS,
+    preview: Callable[[NashEquilibria], None] | None = None,
+) -> NashEquilibria:
+    """Nash equilibria in reduced strategies, each verified exactly on the tree.
+
+    The list is complete with `pure`, and for extreme equilibria if at most two players keep a
+    choice after strict dominance; `engine="gambit"` has pygambit enumerate those. With more
+    players, `preview` gets the pure equilibria at once, and pygambit then looks for mixed ones.
+    A two-player tree too large for a normal form gets one equilibrium.
+
+    >>> from repgames import games
+    >>> nash(games.load("jurca-faltings"), pure=True)
+    <NashEquilibria: 5 equilibria, 2 outcomes (complete)>
+    """
+    if engine not in ENGINES:
+        raise RepgamesError(unknown("engine", engine, ENGINES))
+    if pure and engine == "gambit":
+        raise RepgamesError("the gambit engine looks for mixed equilibria; drop --pure or --engine")
+    if not pure:
+        game.tree.require_perfect_recall("a search for mixed equilibria (unlike --pure)")
+    found = Findings(game, Deadline(time_limit))
+    if math.prod(each.count for each in game.strategies()) > NORMAL_FORM_CELLS:
+        return _without_normal_form(found, pure)
+    form = game.normal_form()
+    try:
+        found.add_pure(form)
+        if pure:
+            return _result(found, _PURE, complete=True)
+        return _with_mixed(form, found, engine, preview)
+    except (TimeLimitError, LimitError, WorkerError) as error:
+        return _result(found, _PURE if pure else _ANY, stopped=_reason(error))
+
+
+def is_enumerable(game: Game) -> bool:
+    """Do at most two players keep a choice, so that `nash` can list every extreme equilibrium?"""
+    return len(searches.Core(game.normal_form(), Deadline()).movers) <= 2
+
+
+def _with_mixed(
+    form: NormalForm, found: Findings, engine: str, preview: Callable[[NashEquilibria], None] | None
+) -> NashEquilibria:
+    core = searches.Core(form, found.deadline)
+    if len(core.movers) > 2:
+        if preview:
+            preview(_result(found, _PURE, complete=True))
+        found.notes.append(
+            f"{len(core.movers)} players keep a choice after strict dominance. Every pure "
+            "equilibrium is listed. Mixed ones come from Gambit, which can miss some, and gives "
+            "at most a few points of a continuum."
+        )
+        searches.many_players(core, found)
+        return _result(found, _ANY)
+    if len(core.movers) == 2:
+        _enumerate(core, engine, found)
+    return _complete(found, core.movers)
+
+
+def _enumerate(core: searches.Core, engine: str, found: Findings) -> None:
+    """All extreme equilibria. If that may fail and leave us with nothing, get one in reserve."""
+    reserve = None
+    if not found.pure and min(core.shape) >= _HARD and len(found.game.players) == 2:
+        with contextlib.suppress(TimeLimitError, WorkerError):
+            one = searches.sequence_form(found.game, searches.share(found.deadline, 2))
+            reserve = dataclasses.replace(
+                one, mixed=behavior_mixed(core.form.strategies, one.profile)
+            )
+    try:
+        searches.two_players(core, engine, found)
+    except (TimeLimitError, LimitError, WorkerError):
+        found.notes.append("Every pure equilibrium is listed.")
+        if reserve and not found.mixed:
+            found.mixed[()] = reserve
+        raise
+
+
+def _without_normal_form(found: Findings, pure: bool) -> NashEquilibria:
+    size = f"normal form is over the limit of {NORMAL_FORM_CELLS:,} cells"
+    if pure or len(found.game.players) != 2:
+        way = "drop --pure to get one equilibrium, or " if len(found.game.players) == 2 else ""
+        raise LimitError(f"the {size}; {way}use --concept subgame-perfect, which works on the tree")
+    found.notes.append(f"The {size}, so Gambit looked for one equilibrium in the sequence form.")
+    try:
+        found.add(searches.sequence_form(found.game, found.deadline))
+    except (TimeLimitError, WorkerError) as error:
+        return _result(found, _ANY, stopped=_reason(error))
+    return _result(found, _ANY)
+
+
+def _complete(found: Findings, movers: list[int]) -> NashEquilibria:
+    """The whole list of extreme equilibria, in order of component, with its convex sets."""
+    listed = _by_outcome(found.listed())
+    pairs = [_sides(each, movers) for each in listed]
+    labels = {k: label for label, part in enumerate(components(pairs), 1) for k in part}
+    equilibria = tuple(dataclasses.replace(listed[k], component=c) for k, c in labels.items())
+    result = NashEquilibria(found.game, "nash", equilibria, True, _EXTREME)
+    try:
+        sets = convex_sets([pairs[k] for k in labels], found.deadline)
+    except TimeLimitError as error:
+        note = f"The convex sets are missing: {error}."
+        return dataclasses.replace(result, notes=(note,), stopped=str(error))
+    return dataclasses.replace(result, convex_sets=tuple(sets))
+
+
+def _sides(equilibrium: Equilibrium, movers: list[int]) -> tuple[object, object]:
+    """The strategies of the two players who have a choice; None for each that is lacking."""
+    first, second, *_ = *((equilibrium.mixed or ())[player] for player in movers), None, None
+    return first, second
+
+
+def _result(
+    found: Findings, scope: str, complete: bool = False, stopped: str = ""
+) -> NashEquilibria:
+    equilibria, notes = tuple(_by_outcome(found.listed())), list(found.notes)
+    if not all(each.exact for each in equilibria):
+        notes.append(
+            "An equilibrium in decimals is approximate: its regret is the most that a player "
+            "gains by deviating."
+        )
+    return NashEquilibria(found.game, "nash", equilibria, complete, scope, tuple(notes), stopped)
+
+
+def _by_outcome(equilibria: Iterable[Equilibrium]) -> list[Equilibrium]:
+    groups: dict[object, list[Equilibrium]] = {}
+    for each in equilibria:
+        groups.setdefault(tuple(each.outcome.items()), []).append(each)
+    return [each for group in groups.values() for each in group]
+
+
+def _reason(error: RepgamesError) -> str:
+    return f"Gambit failed: {error}" if isinstance(error, WorkerError) else str(error)

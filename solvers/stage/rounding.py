@@ -1,0 +1,103 @@
+"""From a floating-point equilibrium to the exact one behind it, where that is rational.
+
+Newton's method on the equations of indifference, with exact residuals, gains digits well past a
+float's. Continued fractions then propose ever longer fractions, which the caller checks exactly.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repgames.engine.numbers import ZERO
+from repgames.engine.results.equilibria import Number
+from repgames.solvers.gambit import Mixed
+from repgames.solvers.stage.profiles import averaged
+
+NEAR = Fraction(1, 10**6)
+_NEGLIGIBLE = Fraction(1, 10**7)
+_STEPS, _GRID = 8, 10**70
+_DIGITS = (1, 2, 3, 4, 6, 9, 13, 20, 30)
+
+
+def unit_table(table: NDArray[Any]) -> NDArray[Any]:
+    """Integer payoffs rescaled to fractions in [0, 1], where floats and tolerances are safe."""
+    low, high = int(table.min()), int(table.max())
+    scaled: NDArray[Any] = (table.astype(object) - low) * Fraction(1, high - low or 1)
+    return scaled
+
+
+def simple_neighbours(sharp: Mixed) -> Iterator[Mixed]:
+    """Profiles of simple fractions that are near `sharp`, the simplest first."""
+    for digits in _DIGITS:
+        guess = _normalised([[p.limit_denominator(10**digits) for p in own] for own in sharp])
+        if distance(guess, sharp) < NEAR:
+            yield guess
+
+
+def sharpened(tables: Sequence[NDArray[Any]], rough: Mixed) -> Mixed:
+    """`rough` after Newton's method on its support; unchanged if that leads out of the simplex."""
+    start = _normalised([[p if p > _NEGLIGIBLE else ZERO for p in own] for own in rough])
+    supports = [[k for k, p in enumerate(own) if p] for own in start]
+    parts = [table[np.ix_(*supports)] for table in tables]
+    point = np.array([p for own in start for p in own if p])
+    cuts = np.cumsum([len(support) for support in supports])[:-1]
+    for _ in range(_STEPS):
+        mixtures = np.split(point, cuts)
+        residual = _residual(parts, mixtures).astype(float)
+        if not residual.any():
+            break
+        step = np.linalg.lstsq(_jacobian(parts, mixtures), residual, rcond=1e-12)[0]
+        moved = zip(point, step.tolist(), strict=True)
+        point = np.array([Fraction(round((p - Fraction(s)) * _GRID), _GRID) for p, s in moved])
+        if not 0 <= point.min() <= point.max() <= 2:
+            return start
+    weights = iter(point)
+    return _normalised([[p and next(weights) for p in own] for own in start])
+
+
+def to_floats(profile: Mixed) -> Mixed:
+    """`profile` at a float's precision, still summing to exactly 1."""
+    return _normalised([[Fraction(float(p)) for p in own] for own in profile])
+
+
+def distance(first: Sequence[Sequence[Number]], second: Sequence[Sequence[Number]]) -> Number:
+    pairs = zip(first, second, strict=True)
+    return max(abs(p - q) for own, other in pairs for p, q in zip(own, other, strict=True))
+
+
+def largest_gain(tables: Sequence[NDArray[Any]], profile: Mixed) -> Fraction:
+    """The most that a player gains by deviating, in the units of `tables`."""
+    payoffs = (averaged(table, profile, {player}) for player, table in enumerate(tables))
+    return Fraction(max(u.max() - u @ own for u, own in zip(payoffs, profile, strict=True)))
+
+
+def _residual(tables: Sequence[NDArray[Any]], mixtures: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    """For each player: her probabilities less 1, then each strategy's payoff less her first's."""
+    errors = []
+    for player, table in enumerate(tables):
+        payoffs = averaged(table, mixtures, {player})
+        errors += [mixtures[player].sum() - 1, *(payoffs[1:] - payoffs[0])]
+    return np.array(errors)
+
+
+def _jacobian(tables: Sequence[NDArray[Any]], mixtures: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    blocks = [[np.zeros((len(own), len(other))) for other in mixtures] for own in mixtures]
+    for player, table in enumerate(tables):
+        for other, block in enumerate(blocks[player]):
+            if other == player:
+                block[0] = 1
+                continue
+            slopes = averaged(table, mixtures, {player, other}).astype(float)
+            slopes = slopes if player < other else slopes.T
+            block[:] = slopes - slopes[0]
+    return np.block(blocks)
+
+
+def _normalised(weights: Sequence[Sequence[Fraction]]) -> Mixed:
+    totals = [sum(own) or 1 for own in weights]
+    return tuple(tuple(p / total for p in own) for own, total in zip(weights, totals, strict=True))

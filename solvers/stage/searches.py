@@ -1,0 +1,124 @@
+"""The searches for mixed Nash equilibria, on what is left after strict dominance.
+
+Strict dominance removes no equilibrium, and a player with one strategy left has no part to play.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from numpy.typing import NDArray
+
+from repgames.engine.errors import TimeLimitError, plural
+from repgames.engine.game import Game
+from repgames.engine.limits import Deadline
+from repgames.engine.normal_form import NormalForm
+from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.results.equilibria import Equilibrium
+from repgames.solvers import gambit
+from repgames.solvers.gambit import Method, Mixed
+from repgames.solvers.stage import rounding
+from repgames.solvers.stage.bimatrix import search_equilibria
+from repgames.solvers.stage.elimination import Survivors
+from repgames.solvers.stage.findings import Findings
+from repgames.solvers.stage.profiles import mixed_behavior, regret
+from repgames.solvers.worker import WorkerError
+
+
+class Core:
+    """The game among the players who still have a choice. `tables` has an axis for each."""
+
+    def __init__(self, form: NormalForm, deadline: Deadline) -> None:
+        self.form, self.survivors = form, Survivors(form.numerators)
+        budget = share(deadline, 3)
+        self.survivors.eliminate(budget, weak=False, mixed=False)
+        if len(self.survivors.movers) > 2:  # Linear programs pay only if they may drop a player.
+            self.survivors.eliminate(budget, weak=False, mixed=True)
+        self.movers = self.survivors.movers
+        self.shape = [self.survivors.shape[player] for player in self.movers]
+        tables = self.survivors.tables()
+        self.tables = [tables[player].reshape(self.shape) for player in self.movers]
+
+    def equilibrium(self, profile: Mixed) -> Equilibrium:
+        """The movers' mixtures as a profile of the whole game."""
+        given, mixed = dict(zip(self.movers, profile, strict=True)), []
+        for player, kept in enumerate(self.survivors.kept):
+            weights = dict(zip(kept, given.get(player, (ONE,)), strict=True))
+            mixed.append(tuple(weights.get(k, ZERO) for k in range(self.form.shape[player])))
+        game = self.form.game
+        return Equilibrium(game, mixed_behavior(game, self.form.strategies, mixed), tuple(mixed))
+
+
+def share(deadline: Deadline, parts: int) -> Deadline:
+    """A deadline after one of so many equal parts of the time that remains."""
+    return Deadline(max(deadline.remaining / parts, 1e-9))
+
+
+def two_players(core: Core, engine: str, found: Findings) -> None:
+    """Add every extreme equilibrium."""
+    if engine == "repgames":
+        for pair in search_equilibria(core.tables[0], core.tables[1], found.deadline):
+            found.add(core.equilibrium(pair))
+        return
+    with contextlib.closing(
+        gambit.table_candidates(core.tables, "enummixed", found.deadline)
+    ) as profiles:
+        for profile in profiles:
+            found.add(_vouched(core.equilibrium(profile)))
+
+
+def sequence_form(game: Game, deadline: Deadline) -> Equilibrium:
+    """One equilibrium of a two-player tree, with no need of its normal form."""
+    return _vouched(Equilibrium(game, gambit.sequence_form_candidate(game, deadline)))
+
+
+def many_players(core: Core, found: Findings) -> None:
+    """Add what Gambit's polynomial solver finds, which may not be all."""
+    tables = [rounding.unit_table(table) for table in core.tables]
+    if not found.pure:  # Tracing logit finds one equilibrium where enumeration would take too long.
+        with contextlib.suppress(TimeLimitError, WorkerError):
+            _approximations(core, tables, "logit", found, share(found.deadline, 4))
+    if rejected := _approximations(core, tables, "enumpoly", found, found.deadline):
+        found.notes.append(f"{plural(rejected, 'profile')} from Gambit failed the check on regret.")
+
+
+def _approximations(
+    core: Core, tables: Sequence[NDArray[Any]], method: Method, found: Findings, deadline: Deadline
+) -> int:
+    """Add what a floating-point method finds, and count the profiles that are no good."""
+    rejected = 0
+    with contextlib.closing(gambit.table_candidates(tables, method, deadline)) as profiles:
+        for rough in profiles:
+            if not all(abs(sum(own) - 1) < 0.001 < max(own) for own in rough):
+                rejected += 1
+                continue
+            sharp = rounding.sharpened(tables, rough)
+            guesses = rounding.simple_neighbours(sharp)
+            if exact := next((g for g in guesses if not rounding.largest_gain(tables, g)), None):
+                found.add(core.equilibrium(exact))
+            elif rounding.largest_gain(tables, sharp) < rounding.NEAR:
+                _add_approximate(core.equilibrium(rounding.to_floats(sharp)), found)
+            else:
+                rejected += 1
+    return rejected
+
+
+def _add_approximate(close: Equilibrium, found: Findings) -> None:
+    known = (each.mixed or () for each in found.listed())
+    if all(rounding.distance(close.mixed or (), other) >= rounding.NEAR for other in known):
+        close = dataclasses.replace(close, regret=regret(close.game, close.profile))
+        mixed = tuple(tuple(close.shown(Fraction(p)) for p in own) for own in close.mixed or ())
+        found.add(dataclasses.replace(close, mixed=mixed))
+
+
+def _vouched(claimed: Equilibrium) -> Equilibrium:
+    """Another program's exact answer, if it is one."""
+    if any(sum(odds) != 1 or min(odds) < 0 for odds in claimed.profile):
+        raise WorkerError("its probabilities are no distribution")
+    if regret(claimed.game, claimed.profile):
+        raise WorkerError("its profile is no equilibrium")
+    return claimed
