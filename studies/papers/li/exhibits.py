@@ -1,0 +1,100 @@
+"""The paper's table, and the paths and cutoffs that its text describes."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from repgames import games
+from repgames.engine.charts import Chart, Series
+from repgames.engine.game import Game
+from repgames.engine.learning import expected_posteriors, likelihoods, posteriors
+from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.tables import Cell, Table
+from repgames.solvers.repeated.threshold import threshold
+from repgames.studies.papers.li import formulas, rankings
+from repgames.studies.papers.li.probes import case
+
+_POOLING = "rebate-pooling"
+_PATH_PERIODS = 20
+_CUTOFF_PERIODS = 4
+_DEFAULTS = "At the defaults of li, with every sale reported."
+
+
+def exhibits() -> dict[str, Table | Chart]:
+    stage = games.load("li")
+    paths = {
+        truth: expected_posteriors(stage, _POOLING, _PATH_PERIODS, truth=truth)
+        for truth in ("good", "bad")
+    }
+    return {
+        "table-1": rankings.table(),
+        "beliefs": _belief_table(stage),
+        "belief-paths": _belief_chart(paths),
+        "price-paths": _price_chart(stage, paths),
+        "pooling-cutoffs": _cutoff_table(),
+    }
+
+
+def _prices(stage: Game, beliefs: list[dict[str, Fraction]]) -> list[Fraction]:
+    """The chance of high quality at each belief, which is the price net of any rebate."""
+    high = likelihoods(stage, _POOLING)["rebate GR"]
+    return [
+        sum((b * q for b, q in zip(each.values(), high, strict=True)), ZERO) for each in beliefs
+    ]
+
+
+def _belief_table(stage: Game) -> Table:
+    found = posteriors(stage, _POOLING, 2)
+    rows = tuple(
+        (", ".join(signal.split()[-1] for signal in history) or "none", belief["good"], price)
+        for (history, belief), price in zip(
+            found.items(), _prices(stage, [*found.values()]), strict=True
+        )
+    )
+    notes = (f"{_DEFAULTS} GR is a good report and BR a bad one.",)
+    return Table("Beliefs and prices after reports", ("Reports", "Belief", "Price"), rows, notes)
+
+
+def _by_period(values: list[Fraction]) -> tuple[tuple[float, float], ...]:
+    return tuple((period, float(value)) for period, value in enumerate(values, 1))
+
+
+def _belief_chart(paths: dict[str, list[dict[str, Fraction]]]) -> Chart:
+    series = tuple(
+        Series(f"{truth} seller", _by_period([belief["good"] for belief in path]))
+        for truth, path in paths.items()
+    )
+    return Chart(
+        "Buyers learn the type", "period", "mean belief in a good seller", series, _DEFAULTS
+    )
+
+
+def _price_chart(stage: Game, paths: dict[str, list[dict[str, Fraction]]]) -> Chart:
+    prices = {truth: _prices(stage, path) for truth, path in paths.items()}
+    series = [Series(f"{truth} seller", _by_period(path)) for truth, path in prices.items()]
+    flat = _by_period([prices["good"][0]] * len(prices["good"]))
+    series.append(Series("either, with no reports", flat, "dashed"))
+    return Chart("Reports move the price", "period", "mean price", tuple(series), _DEFAULTS)
+
+
+def pooling_cutoffs(periods: int) -> list[Fraction | None]:
+    """The largest C at which both types offer the rebate throughout 1, 2, ... periods."""
+    cutoffs: list[Fraction | None] = []
+    for length in range(1, periods + 1):
+        # A longer game ends in a shorter one, so the search starts at that one's cutoff.
+        start = (cutoffs[-1] if cutoffs else None) or ONE
+        game = games.load("li-compact", T=length)
+        cutoffs.append(threshold(game, _POOLING, "C", start=start, stop=ZERO))
+    return cutoffs
+
+
+def _cutoff_table() -> Table:
+    stated = case("li-compact", {}).value(formulas.POOLING_COST)
+    rows: tuple[tuple[Cell, ...], ...] = tuple(
+        (length, stated, cutoff)
+        for length, cutoff in enumerate(pooling_cutoffs(_CUTOFF_PERIODS), 1)
+    )
+    title = "The largest reporting cost at which both types offer the rebate in every period"
+    return Table(
+        title, ("Periods", "Proposition 5.2", "Computed"), rows, ("At the defaults of li-compact.",)
+    )

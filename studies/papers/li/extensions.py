@@ -1,0 +1,224 @@
+"""Section 6: changes of identity, and moral hazard."""
+
+from __future__ import annotations
+
+import random
+from fractions import Fraction
+
+from repgames.engine.behavior import read_behavior
+from repgames.engine.parser import expression
+from repgames.engine.tables import Phrase
+from repgames.studies.claims import Claim, Finding, Point, between
+from repgames.studies.papers.li import formulas
+from repgames.studies.papers.li.probes import Case, action, case, draw, numbers
+
+
+def _identity_algebra(point: Point) -> Finding | None:
+    market = case("li-identity", point, decides="before", k=0)
+    if not market.uncertain:
+        return None
+    keep = {name: dict(choice) for name, choice in market.game.automata["keep"].play(0)}
+    change = read_behavior(market.game, {**keep, "good": "change", "bad": "change"})
+    good_loss = market.by_type(market.profile("keep"))[0] - market.by_type(change)[0]
+    paper = [market.value(formulas.IDENTITY_COST), market.value(formulas.GOOD_SELLERS_LOSS)]
+    engine = [market.threshold("keep", "k", 0, 1), good_loss]
+    run = market.check_command("keep")
+    return Finding(numbers(paper), Phrase.join(", ", engine), paper == engine, None, run)
+
+
+def _identity(point: Point) -> Finding | None:
+    market = case("li-identity", point, decides="after")
+    if not (market.uncertain and market["k"] > (stated := market.value(formulas.IDENTITY_COST))):
+        return None
+    (kept, words), needed = market.check("keep"), market.threshold("keep", "k", 0, 1)
+    return Finding(
+        Phrase("nobody changes, as k is above ", stated),
+        Phrase(words, ". Keeping the identity needs k at least ", needed),
+        kept,
+        needed == market.value(formulas.TRUE_IDENTITY_COST),
+        market.check_command("keep"),
+    )
+
+
+def _draw_fee(rng: random.Random) -> Point:
+    point = draw(rng)
+    return point | {"k": between(rng, 0, point["alpha"] - point["beta"]) / 2}
+
+
+def _effort_belief(point: Point) -> Finding | None:
+    market = case("li-effort", point, T=2, feedback="free")
+    if not market.uncertain:
+        return None
+    work = market.value(expression(market.game.about.fixed["w"]))
+    paper = market.value(formulas.BELIEF_AFTER_EFFORT, w=work)
+    # In the last period only a good seller works, so a sale is worth the belief.
+    engine = market.worth(market.profile("effort"))["price after GR"]
+    return Finding(paper, engine, paper == engine)
+
+
+def _mixes(market: Case) -> tuple[bool, Fraction]:
+    """Is the corrected chance of effort an equilibrium? And that chance."""
+    work = min(max(market.value(formulas.TRUE_EFFORT_CHANCE), Fraction(0)), Fraction(1))
+    return market.but(w=work).check("effort")[0], work
+
+
+def _effort(point: Point) -> Finding | None:
+    market = case("li-effort", point, feedback="free", w=1)
+    stated = market.value(formulas.EFFORT_COST)
+    if not (market.uncertain and market["delta"] and 0 < market["e"] < stated):
+        return None
+    (works, words), most = market.check("effort"), market.threshold("effort", "e", 1, 0)
+    mended = most == market.value(formulas.TRUE_EFFORT_COST)
+    engine = Phrase(words, ". Effort needs e at most ", most)
+    if not works and market.periods == 2:
+        mixes, work = _mixes(market)
+        mended &= mixes
+        engine = Phrase(
+            engine,
+            "; working with probability ",
+            work,
+            f" is {'an' if mixes else 'no'} equilibrium",
+        )
+    paper = Phrase("she works, as e is below ", stated)
+    return Finding(paper, engine, works, mended, market.check_command("effort"))
+
+
+def _no_effort(point: Point) -> Finding | None:
+    market = case("li-effort", point, T=2, feedback="none", w=1)
+    if not (market.uncertain and market["e"]):
+        return None
+    found = market.equilibria()
+    prices = sorted({price for each in found for price in market.worth(each.profile).values()})
+    works = any(action(each, at.name) == "work" for each in found for at in each.on_path)
+    engine = Phrase("effort" if works else "no effort", "; price ", numbers(prices))
+    agrees = not works and prices == [market["mu0"]]
+    return Finding(
+        Phrase("no effort; price ", market["mu0"]), engine, agrees, None, market.solve_command()
+    )
+
+
+def _effort_with_rebate(point: Point) -> Finding | None:
+    market = case("li-effort", point, feedback="rebate", w=1)
+    bounds = [market.value(formulas.EFFORT_REPORTING_COST), market.value(formulas.EFFORT_COST)]
+    if not (market.uncertain and market["C"] < bounds[0] and market["e"] < bounds[1]):
+        return None
+    works, words = market.check("effort")
+    mended = works == (market["e"] <= market.value(formulas.TRUE_EFFORT_COST))
+    paper = Phrase("she works, as C and e are below ", numbers(bounds))
+    return Finding(
+        paper, words, works, mended if market["delta"] else None, market.check_command("effort")
+    )
+
+
+def _draw_effort(rng: random.Random) -> dict[str, Fraction]:
+    return {name: between(rng, 0, 1) for name in ("mu0", "e", "delta")}
+
+
+_HARSHEST = (
+    "A seller who departs from it is priced at 0 ever after, the harshest punishment there is."
+)
+_TRUE_EFFORT = Phrase(
+    "The price is paid before effort is chosen, so shirking costs only the future: effort through "
+    "period T - 1 needs e at most ",
+    formulas.TRUE_EFFORT_COST,
+    ".",
+)
+CLAIMS = (
+    Claim(
+        id="li/prop-6.1-algebra",
+        title="a new identity, on average",
+        statement=Phrase(
+            "On average over her first report, a new identity gains a bad seller ",
+            formulas.IDENTITY_COST,
+            " and loses a good one ",
+            formulas.GOOD_SELLERS_LOSS,
+            ".",
+        ),
+        formalisation=(
+            "li-identity with the decision before the report: the least cost at which both types "
+            "keep their identity, and the good type's loss from a free change."
+        ),
+        test=_identity_algebra,
+        sample=draw,
+    ),
+    Claim(
+        id="li/prop-6.1",
+        title="deterring a new identity",
+        statement=Phrase(
+            "If a new identity costs more than ", formulas.IDENTITY_COST, ", no seller takes one."
+        ),
+        formalisation=(
+            "li-identity: two periods, as in the proof. The seller decides after her first "
+            "report, and a newcomer is priced at P1."
+        ),
+        test=_identity,
+        sample=_draw_fee,
+        correction=Phrase(
+            "She sees the report first, and after a bad one either type gains. Over two periods "
+            "the cost must be at least ",
+            formulas.TRUE_IDENTITY_COST,
+            ".",
+        ),
+    ),
+    Claim(
+        id="li/sec-6.2-belief",
+        title="the belief under moral hazard",
+        statement=Phrase(
+            "If a bad seller works with probability w, a good report makes the belief ",
+            formulas.BELIEF_AFTER_EFFORT,
+            ".",
+        ),
+        formalisation=(
+            "li-effort over two periods with free reports. One line of the paper prints the cost "
+            "e(1) for that probability; we read it as the next line has it."
+        ),
+        test=_effort_belief,
+        sample=lambda rng: {name: between(rng, 0, 1) for name in ("mu0", "w")},
+    ),
+    Claim(
+        id="li/sec-6.2-effort",
+        title="effort with free reports",
+        statement=Phrase(
+            "If e is below ",
+            formulas.EFFORT_COST,
+            ", a bad seller works in all but the last period.",
+        ),
+        formalisation=f"That profile in li-effort over T periods (2 unless set). {_HARSHEST}",
+        test=_effort,
+        witnesses=({"e": "9/20"}, {"T": 3}),
+        sample=_draw_effort,
+        correction=Phrase(
+            _TRUE_EFFORT,
+            " Over two periods, for e from there up to delta, she works with probability ",
+            formulas.TRUE_EFFORT_CHANCE,
+            ".",
+        ),
+    ),
+    Claim(
+        id="li/sec-6.2-silence",
+        title="effort with no reports",
+        statement="If nobody reports, a bad seller never works and the price stays at the prior.",
+        formalisation="Every pure sequential equilibrium of li-effort over two periods.",
+        test=_no_effort,
+        sample=_draw_effort,
+    ),
+    Claim(
+        id="li/prop-6.2",
+        title="effort with a rebate",
+        statement=Phrase(
+            "If C is below ",
+            formulas.EFFORT_REPORTING_COST,
+            " and e below ",
+            formulas.EFFORT_COST,
+            ", a bad seller offers the rebate and works in all but the last period.",
+        ),
+        formalisation=(
+            "That profile in li-effort over T periods (2 unless set), with the bound on C "
+            f"evaluated at the paper's own prices. {_HARSHEST}"
+        ),
+        test=_effort_with_rebate,
+        witnesses=({"e": "9/20"}, {"T": 3}, {"T": 3, "e": "9/20"}),
+        sample=lambda rng: _draw_effort(rng) | {"C": between(rng, 0, 1) / 2},
+        correction=Phrase(_TRUE_EFFORT, " The bound on C then suffices."),
+    ),
+)

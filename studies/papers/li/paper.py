@@ -1,0 +1,34 @@
+"""Li (2006), claim by claim, in the paper's order."""
+
+from repgames.games.papers.li import CITATION, ENTRIES
+from repgames.studies.claims import Paper
+from repgames.studies.papers.li import extensions, no_rebate, rankings, rebates
+from repgames.studies.papers.li.exhibits import exhibits
+from repgames.studies.papers.li.probes import settings_of
+
+# These choose among the games, and each claim chooses for itself.
+_VARIANTS = ("decides", "feedback")
+
+PAPER = Paper(
+    name="li",
+    title="Li (2006)",
+    citation=CITATION,
+    parameters=tuple(
+        dict.fromkeys(
+            name for entry in ENTRIES for name in settings_of(entry.name) if name not in _VARIANTS
+        )
+    ),
+    claims=(
+        *no_rebate.CLAIMS,
+        *rankings.CLAIMS,
+        no_rebate.ASYMMETRIC,
+        *rebates.CLAIMS,
+        *extensions.CLAIMS,
+    ),
+    exhibits=exhibits,
+    notes=(
+        "Competing buyers pay the expected value. A player Market stands for them, and only "
+        "equilibria in which its price is exactly that value count. P1 is the price at the prior.",
+        "The paper asks for perfect Bayesian equilibrium; the verdicts use sequential equilibrium.",
+    ),
+)

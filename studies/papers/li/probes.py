@@ -1,0 +1,133 @@
+"""How the claims load Li's games, draw their parameters, and read the solvers' answers."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, cached_property
+
+from repgames import games, solvers
+from repgames.engine.behavior import Behavior, named_behavior, node_values, read_behavior
+from repgames.engine.errors import RepgamesError
+from repgames.engine.expressions import Value, evaluate
+from repgames.engine.game import Game
+from repgames.engine.parser import ValueLike
+from repgames.engine.results.equilibria import Equilibrium
+from repgames.engine.tables import Cell, Phrase
+from repgames.games.papers.li_prices import grid_of
+from repgames.solvers.repeated.threshold import threshold
+from repgames.studies.claims import Point, between, command
+
+
+@cache
+def settings_of(name: str) -> tuple[str, ...]:
+    return tuple(games.load(name).about.meanings)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A catalogue game at one point."""
+
+    name: str
+    settings: Point
+
+    @cached_property
+    def game(self) -> Game:
+        return games.load(self.name, **self.settings)
+
+    def but(self, **changes: ValueLike) -> Case:
+        return Case(self.name, {**self.settings, **changes})
+
+    def __getitem__(self, parameter: str) -> Fraction:
+        return self.game.values[parameter]
+
+    def value(self, formula: Value, **more: Fraction | int) -> Fraction:
+        return evaluate(formula, {**self.game.values, **{k: Fraction(v) for k, v in more.items()}})
+
+    @property
+    def periods(self) -> int:
+        return int(self.game.about.fixed["T"])
+
+    @property
+    def uncertain(self) -> bool:
+        """Are there sellers of both types, as the paper assumes throughout?"""
+        return 0 < self["mu0"] < 1
+
+    def equilibria(self, refine: str | None = None) -> list[Equilibrium]:
+        """Every pure sequential equilibrium whose prices are competitive."""
+        found = solvers.sequential(self.game, pure=True, refine=refine)
+        if not found.complete:
+            raise RepgamesError(f"the equilibria of {self.name} could not all be listed")
+        return [each for each in found if not grid_of(self.game)(self.game, each.behavior)]
+
+    def solve_command(self, *more: str) -> str:
+        words = ("solve", self.name, "--concept", "sequential", "--pure", *more)
+        return command(*words, point=self.settings)
+
+    def profile(self, automaton: str) -> Behavior:
+        return read_behavior(self.game, self.game.automata[automaton].play(0))
+
+    def check(self, automaton: str) -> tuple[bool, Cell]:
+        """Is the profile an equilibrium at competitive prices? And the answer in words."""
+        verdict = solvers.check(self.game, automaton)
+        if found := verdict.deviation:
+            where = f" by '{found.action}' at '{found.infoset}'"
+            return False, Phrase(f"no equilibrium: {found.player} gains ", found.gain, where)
+        named = named_behavior(self.game.tree, self.profile(automaton))
+        if not verdict.equilibrium or grid_of(self.game)(self.game, named):
+            return False, "no consistent beliefs support these prices"
+        return True, "an equilibrium"
+
+    def check_command(self, automaton: str) -> str:
+        return command("check", self.name, "--automaton", automaton, point=self.settings)
+
+    def threshold(self, automaton: str, parameter: str, start: int, stop: int) -> Fraction | None:
+        ends = {"start": Fraction(start), "stop": Fraction(stop)}
+        return threshold(self.game, automaton, parameter, **ends)
+
+    def worth(self, profile: Behavior) -> dict[str, Fraction]:
+        """What a sale is worth at each of Market's information sets that play reaches."""
+        quotes = grid_of(self.game).quotes(self.game, named_behavior(self.game.tree, profile))
+        return {infoset: pairs[0][1] for infoset, pairs in quotes.items()}
+
+    def by_type(self, profile: Behavior) -> tuple[Fraction, Fraction]:
+        """The payoffs of a good seller and of a bad one."""
+        values = node_values(self.game, profile, 0)
+        good, bad = self.game.tree.children(0)
+        return values[good], values[bad]
+
+
+def case(name: str, point: Point, **fixed: ValueLike) -> Case:
+    """The game `name` at as much of `point` as it has a use for. `fixed` overrides the point."""
+    used = {key: value for key, value in point.items() if key in settings_of(name)}
+    defaults = games.load(name).about.fixed if fixed else {}
+    settings = {**used, **fixed}
+    return Case(name, {k: v for k, v in settings.items() if str(v) != defaults.get(k)})
+
+
+def action(equilibrium: Equilibrium, infoset: str) -> str:
+    """What a pure equilibrium plays at an information set."""
+    return next(name for name, weight in equilibrium.behavior[infoset].items() if weight)
+
+
+def offers(equilibrium: Equilibrium) -> tuple[str, str]:
+    return action(equilibrium, "good"), action(equilibrium, "bad")
+
+
+def numbers(values: Iterable[Fraction | int]) -> Cell:
+    return Phrase.join(", ", values)
+
+
+def draw(rng: random.Random, *more: str) -> dict[str, Fraction]:
+    """A prior, the two chances of high quality, and each of `more` between 0 and 1."""
+    beta, alpha = sorted(Fraction(n, 20) for n in rng.sample(range(1, 20), 2))
+    point = {"mu0": between(rng, 0, 1), "alpha": alpha, "beta": beta}
+    return point | {name: between(rng, 0, 1) for name in more}
+
+
+def draw_with_cost(rng: random.Random, *more: str) -> dict[str, Fraction]:
+    """As `draw`, with a reporting cost on the scale of the gap between the types."""
+    point = draw(rng, *more)
+    return point | {"C": (point["alpha"] - point["beta"]) * Fraction(rng.randint(1, 12), 10)}

@@ -1,0 +1,103 @@
+"""Table 1: how three sellers rank when some of their ratings go unreported."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from repgames.engine.tables import Cell, Phrase, Table
+from repgames.studies.claims import Claim, Finding, Point
+
+Weights = tuple[int, int, int]
+
+# Each seller's positive, neutral and negative ratings.
+RATINGS = {"Ann": (18, 18, 27), "Bob": (10, 30, 9), "Cindy": (21, 1, 13)}
+# What is seen: its weights on the ratings, and the ranking in the paper.
+VIEWS: dict[str, tuple[Weights, str]] = {
+    "all reports": ((1, 0, -1), "Cindy > Bob > Ann"),
+    "no good reports": ((0, 0, -1), "Bob > Cindy > Ann"),
+    "no bad reports": ((1, 0, 0), "Cindy > Ann > Bob"),
+}
+# The voting rule that the paper matches with each view.
+RULES: dict[str, Weights] = {
+    "Borda": (2, 1, 0),
+    "anti-plurality": (1, 1, 0),
+    "plurality": (1, 0, 0),
+}
+
+
+def scores(weights: Weights, shares: bool = False) -> dict[str, Fraction]:
+    return {
+        seller: Fraction(
+            sum(w * count for w, count in zip(weights, counts, strict=True)),
+            sum(counts) if shares else 1,
+        )
+        for seller, counts in RATINGS.items()
+    }
+
+
+def ranking(totals: Mapping[str, Fraction]) -> str:
+    levels = sorted(set(totals.values()), reverse=True)
+    return " > ".join(" = ".join(s for s in totals if totals[s] == level) for level in levels)
+
+
+def table() -> Table:
+    totals = [scores(weights) for weights, _ in VIEWS.values()]
+    rows: list[tuple[Cell, ...]] = [
+        (seller, *counts, *(each[seller] for each in totals)) for seller, counts in RATINGS.items()
+    ]
+    notes = (f"With {view}: {ranking(each)}." for view, each in zip(VIEWS, totals, strict=True))
+    columns = ("Seller", "+1", "0", "-1", *(f"Total, {view}" for view in VIEWS))
+    return Table("Li's Table 1: rankings of reputation profiles", columns, tuple(rows), (*notes,))
+
+
+def _printed() -> list[str]:
+    return [order for _, order in VIEWS.values()]
+
+
+def _described(totals: list[dict[str, Fraction]]) -> Cell:
+    parts = (Phrase(f"{ranking(t)} (", Phrase.join(", ", t.values()), ")") for t in totals)
+    return Phrase.join("; ", parts)
+
+
+def _rankings(point: Point) -> Finding | None:
+    if point:
+        return None
+    totals = [scores(weights) for weights, _ in VIEWS.values()]
+    return Finding("; ".join(_printed()), _described(totals), [*map(ranking, totals)] == _printed())
+
+
+def _voting(point: Point) -> Finding | None:
+    if point:
+        return None
+    counts = [scores(weights) for weights in RULES.values()]
+    shares = [ranking(scores(weights, shares=True)) for weights in RULES.values()]
+    agrees = [*map(ranking, counts)] == _printed()
+    return Finding("; ".join(_printed()), _described(counts), agrees, shares == _printed())
+
+
+_ORDER = "Scores are in the order Ann, Bob, Cindy."
+CLAIMS = (
+    Claim(
+        id="li/table-1",
+        title="rankings with missing reports",
+        statement="Three sellers rank differently with all reports, no good ones, and no bad ones.",
+        formalisation=f"Arithmetic on the table: a missing report counts 0. {_ORDER}",
+        test=_rankings,
+    ),
+    Claim(
+        id="li/table-1-voting",
+        title="rankings as voting rules",
+        statement="Those rankings are the ones by Borda count, anti-plurality and plurality.",
+        formalisation=(
+            "Each rating is a vote, weighted (2, 1, 0), (1, 1, 0) or (1, 0, 0) as it is positive, "
+            f"neutral or negative. {_ORDER}"
+        ),
+        test=_voting,
+        correction=(
+            "The sellers have 63, 49 and 35 ratings, so the rules must be applied to each one's "
+            "shares of ratings, not to counts."
+        ),
+        slip=True,
+    ),
+)
