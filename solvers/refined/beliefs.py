@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from repgames.engine.behavior import Behavior, node_values
 from repgames.engine.numbers import ONE, ZERO
-from repgames.engine.tree import Infoset, Tree
+from repgames.engine.tree import Tree
 from repgames.solvers.linear import maximise
-from repgames.solvers.refined.levels import Demand, Monomial, Tremble, Weights, linked, minimal
+from repgames.solvers.refined.levels import Demand, Monomial, Row, Tremble, Weights, linked, minimal
 from repgames.solvers.refined.products import UndecidedError, trembles_for
 from repgames.solvers.refined.trembles import Trembles, realise
 
@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 Belief: TypeAlias = dict[int, Fraction]
 # For each player, her expected payoff from each node on, as `node_values` gives it.
 NodeValues: TypeAlias = Sequence[Sequence[Fraction]]
+# Further rows, as in a `Demand`, that the beliefs at some free information sets must meet.
+Limits: TypeAlias = Mapping[int, Sequence[Row]]
 
 
 class Deviation(NamedTuple):
@@ -93,7 +95,7 @@ class ConsistentBeliefs:
 
         groups = {
             monomial: {node: weight(node) for node in nodes}
-            for monomial, nodes in leading_groups(self.game.tree, live, plans).items()
+            for monomial, nodes in _leading_groups(self.game.tree, live, plans).items()
         }
         if len(groups) == 1:
             self.forced[infoset] = _normalised(*groups.values())
@@ -125,14 +127,16 @@ class ConsistentBeliefs:
             for i in range(len(self.game.players))
         ]
 
-    def judge_values(self, values: NodeValues, *, tolerance: Fraction = ZERO) -> Verdict:
-        """As `judge`, from values at the nodes."""
+    def judge_values(
+        self, values: NodeValues, *, tolerance: Fraction = ZERO, limits: Limits | None = None
+    ) -> Verdict:
+        """As `judge`, from values at the nodes, and among the beliefs within `limits`."""
         deviations = []
         for infoset, belief in self.forced.items():
             gains = self.gains(infoset, belief, values)
             if (gain := max(gains)) > tolerance:
                 deviations.append(Deviation(infoset, gains.index(gain), gain, belief))
-        demands = [d for h in self.free if (d := self.demand(h, values, tolerance)).rows]
+        demands = [each for each in self.demands(values, tolerance, limits) if each.rows]
         if not deviations and (verdict := self._support(demands)).rational:
             return verdict
         least = (self.least_gain(demand.infoset, values) for demand in demands)
@@ -148,7 +152,7 @@ class ConsistentBeliefs:
     def gains(self, infoset: int, belief: Belief, values: NodeValues) -> list[Fraction]:
         """What each action gains over the prescribed play, summed with these weights on nodes."""
         tree = self.game.tree
-        place: Infoset = tree.infosets[infoset]
+        place = tree.infosets[infoset]
         own, gains = values[place.player], [ZERO] * len(place.actions)
         for node, weight in belief.items():
             for action, child in enumerate(tree.children(node)):
@@ -156,14 +160,19 @@ class ConsistentBeliefs:
                     gains[action] += weight * (own[child] - own[node])
         return gains
 
-    def demand(self, infoset: int, values: NodeValues, tolerance: Fraction = ZERO) -> Demand:
-        """What optimal play asks of a free information set; no rows if any belief will do."""
-        columns = []
-        for group in self.free[infoset].values():
-            allowed = tolerance * sum(group.values())
-            columns.append([gain - allowed for gain in self.gains(infoset, group, values)])
-        rows = dict.fromkeys(row for row in zip(*columns, strict=True) if max(row) > 0)
-        return Demand(infoset, tuple(self.free[infoset]), tuple(rows))
+    def demands(
+        self, values: NodeValues, tolerance: Fraction = ZERO, limits: Limits | None = None
+    ) -> list[Demand]:
+        """What optimal play asks of each free information set; no rows if any belief will do."""
+        demands = []
+        for infoset, groups in self.free.items():
+            columns = []
+            for group in groups.values():
+                allowed = tolerance * sum(group.values())
+                columns.append([gain - allowed for gain in self.gains(infoset, group, values)])
+            rows = dict.fromkeys([*zip(*columns, strict=True), *(limits or {}).get(infoset, ())])
+            demands.append(Demand(infoset, tuple(groups), tuple(r for r in rows if max(r) > 0)))
+        return demands
 
     def least_gain(self, infoset: int, values: NodeValues) -> Deviation:
         """The best gain at a free information set, under the belief that makes it least."""
@@ -231,7 +240,7 @@ def _plan(tree: Tree, behavior: Behavior, player: int) -> _Plan:
     return plan
 
 
-def leading_groups(tree: Tree, nodes: list[int], plans: list[_Plan]) -> dict[Monomial, list[int]]:
+def _leading_groups(tree: Tree, nodes: list[int], plans: list[_Plan]) -> dict[Monomial, list[int]]:
     """The nodes that can have weight, by monomial, less the players whose trembles cancel."""
     by_last: dict[tuple[int, ...], list[int]] = {}
     for node in nodes:

@@ -1,0 +1,196 @@
+"""Sequential equilibria (Kreps and Wilson 1982): which methods run, and what they guarantee."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+from functools import reduce
+
+from repgames.engine.behavior import Behavior, sure
+from repgames.engine.errors import LimitError, RepgamesError, TimeLimitError, listing, plural
+from repgames.engine.errors import unknown as unknown_name
+from repgames.engine.game import Game
+from repgames.engine.limits import SOLVE_SECONDS, Deadline
+from repgames.engine.results.equilibria import Equilibria, Equilibrium
+from repgames.engine.results.sequential import REFINEMENTS, SequentialEquilibria
+from repgames.solvers.refined.criteria import Criterion
+from repgames.solvers.refined.lemke import quasi_perfect
+from repgames.solvers.refined.listing import Listing
+from repgames.solvers.refined.pure_search import pure_candidates
+from repgames.solvers.refined.reduction import Reduction
+from repgames.solvers.refined.sequence_form import movers
+from repgames.solvers.refined.signalling import Signalling
+from repgames.solvers.refined.supports import Family, families
+
+_MOST_COMPLETIONS = 256
+_GRACE_SECONDS = 1
+
+
+def sequential(
+    game: Game,
+    *,
+    pure: bool = False,
+    refine: str | None = None,
+    time_limit: float | None = SOLVE_SECONDS,
+) -> SequentialEquilibria:
+    """The sequential equilibria, with beliefs and the range of them that supports each.
+
+    The list holds every pure one. Unless `pure`, it also holds every extreme outcome of mixed ones
+    if at most two players have a real choice, and otherwise those that it can find. In a
+    signalling game, `refine` may be "intuitive" or "d1"; `rejected` then says what fails and why.
+
+    >>> from repgames import games
+    >>> found = sequential(games.load("li-compact"), pure=True)
+    >>> [str(each.payoffs[0]) for each in found]
+    ['13/20', '7/10', '7/10']
+    >>> found[0].belief_ranges["price none"]["good > none"]
+    (Fraction(0, 1), Fraction(1, 4))
+    """
+    deadline = Deadline(time_limit)
+    if refine is not None and refine not in REFINEMENTS:
+        raise RepgamesError(unknown_name("refinement", refine, REFINEMENTS))
+    game.tree.require_perfect_recall("sequential equilibrium")
+    criterion = Criterion(Signalling(game), refine, pure, deadline) if refine else None
+    search = _Search(Listing(Reduction.of(game), criterion, deadline))
+    try:
+        search.run(pure)
+        stopped = search.stopped and (deadline.message if deadline.expired else search.stopped)
+    except TimeLimitError:
+        stopped = deadline.message
+    found = search.found
+    if found.undecided and not stopped:
+        stopped = f"could not decide whether beliefs support {plural(found.undecided, 'profile')}"
+    scope = "pure sequential equilibria" if pure else search.scope
+    equilibria, continua = found.ordered()
+    return SequentialEquilibria(
+        game,
+        "sequential",
+        equilibria,
+        complete=search.complete and not stopped,
+        scope=scope + (f" that pass {REFINEMENTS[refine]}" if refine else ""),
+        notes=(*search.notes, *_exempt_notes(game)),
+        stopped=stopped,
+        refine=refine,
+        rejected=tuple(found.rejected.values()),
+        continua=continua,
+    )
+
+
+class _Search:
+    def __init__(self, found: Listing) -> None:
+        self.found, self.core, self.deadline = found, found.reduction.core, found.deadline
+        self.complete, self.scope, self.stopped = True, "sequential equilibria", ""
+        self.notes: list[str] = []
+
+    def run(self, pure: bool) -> None:
+        players = len(movers(self.core))
+        if not pure and players == 2 and not self._soon_finds_pure():
+            self.found.represent(quasi_perfect(self.core, self.deadline))
+        for profile in pure_candidates(self.core, self.deadline):
+            self.found.offer(profile)
+        if pure or not players:
+            return
+        self.notes.append("The search covered every pure profile.")
+        if players == 1:
+            self.scope = "extreme sequential equilibria"
+            self.notes.append("Only one player has a real choice; she may also mix among these.")
+            return
+        reached = _always_reached(self.core)
+        nash = self._nash() if reached or players > 2 else None
+        if nash is not None and reached and nash.complete:
+            self._add_components(nash)
+        elif players == 2 and not (nash is not None and nash.stopped):
+            self._name_outcomes()
+            for family in families(self.core, self.deadline):
+                self._add_family(family)
+        else:
+            self._add_some(nash)
+
+    def _soon_finds_pure(self) -> bool:
+        with contextlib.suppress(TimeLimitError):
+            share = Deadline(self.deadline.seconds / 4)
+            return next(pure_candidates(self.core, share), None) is not None
+        return False
+
+    def _name_outcomes(self) -> None:
+        self.scope = "extreme sequential equilibrium outcomes"
+        self.notes.append("An outcome that needs mixing is shown with one equilibrium behind it.")
+
+    def _add_components(self, nash: Equilibria) -> None:
+        self._name_outcomes()
+        components: dict[int | None, list[Behavior | None]] = {}
+        for each in nash:
+            components.setdefault(each.component, []).append(self.found.represent(each.profile))
+        for members in components.values():
+            self.found.join(members)
+
+    def _add_family(self, family: Family) -> None:
+        members = [self.found.represent(profile) for profile in family.corners]
+        if criterion := self.found.criterion:
+            lifted = [self.found.reduction.lift(profile) for profile in family.corners]
+            payoffs = {tuple(criterion.game.payoffs(each).values()) for each in lifted}
+            if None in members:
+                members.append(self.found.represent(family.centre))
+            if len(payoffs) > 1 and any(map(criterion.game.unsent, lifted)):
+                if self.complete:
+                    self.notes.append(
+                        "The sender's payoffs vary along a continuum of equilibria, and the "
+                        "refinement was applied at its corners, not all along it."
+                    )
+                self.complete = False
+                return
+        self.found.join(members)
+
+    def _add_some(self, nash: Equilibria | None) -> None:
+        self.complete = False
+        self.notes.append(
+            "Mixed ones come from a search for Nash equilibria, which can miss some if three or "
+            "more players have a real choice."
+        )
+        # What the search found in its time is worth a moment more.
+        self.found.deadline = self.deadline = Deadline(self.deadline.remaining + _GRACE_SECONDS)
+        self.stopped = "" if nash is None else nash.stopped
+        for each in nash or ():
+            if not self.found.knows(each.profile):
+                self._complete_off_path(each)
+
+    def _complete_off_path(self, nash: Equilibrium) -> None:
+        """List the outcome of `nash` if its own play off the path, or pure play, supports it."""
+        reached = {infoset.index for infoset in nash.on_path}
+        options = []
+        for infoset, weights in enumerate(nash.profile):
+            pure = (
+                [] if infoset in reached else [sure(a, len(weights)) for a in range(len(weights))]
+            )
+            options.append(dict.fromkeys([weights, *pure]))
+        for profile in itertools.islice(itertools.product(*options), _MOST_COMPLETIONS):
+            self.deadline.check()
+            if self.found.offer(profile, nash.regret):
+                return
+
+    def _nash(self) -> Equilibria | None:
+        from repgames.solvers.stage.nash import nash
+
+        try:
+            return nash(self.core, time_limit=max(self.deadline.remaining, 0.001))
+        except LimitError:
+            return None
+
+
+def _always_reached(game: Game) -> bool:
+    """Does every profile reach every information set? Then every Nash equilibrium is sequential."""
+    tree, certain = game.tree, {}
+    for node in reversed(range(len(tree.nodes))):
+        below = [certain.pop(child) for child in tree.children(node)]
+        if (infoset := tree.infoset_of[node]) >= 0:
+            certain[node] = reduce(int.__and__, below) | 1 << infoset
+        else:
+            certain[node] = reduce(int.__or__, below, 0)
+    return certain[0].bit_count() == len(tree.infosets)
+
+
+def _exempt_notes(game: Game) -> list[str]:
+    reach = game.chance_reach
+    names = [each.name for each in game.tree.infosets if not any(reach[n] for n in each.nodes)]
+    note = f"Chance never leads to {listing(names)}, so any play will do there; one is shown."
+    return [note] if names else []
