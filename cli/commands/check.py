@@ -1,5 +1,6 @@
 """`check`."""
 
+import functools
 from typing import Annotated
 
 import typer
@@ -37,12 +38,18 @@ def check(
 ) -> Result:
     """Is an automaton a perfect public equilibrium? If not, show the best deviation."""
     from repgames import solvers
+    from repgames.engine.results.repeated_range import CheckWithRange
 
     loaded, sense = load_game(game, settings), within_stage.value
+    patience = functools.partial(
+        solvers.discount_range, loaded, automaton, within_stage=sense, time_limit=time_limit
+    )
+    if discount_range and loaded.discount is None and loaded.long_run:
+        return patience()
     verdict = solvers.check(
         loaded, automaton, within_stage=sense, tolerance=tolerance, time_limit=time_limit
     )
-    return verdict
+    return CheckWithRange(verdict, patience()) if discount_range else verdict
 
 
 def register(app: typer.Typer) -> None:

@@ -62,11 +62,15 @@ class ByState(Mapping[str, T]):
 
 @dataclass(frozen=True)
 class Subject:
-    """An automaton, its name if it has one, and the game that it fits."""
+    """An automaton, its name if it has one, and the game that it fits.
+
+    If a player is `replying`, her best response stands in for her part of the named automaton.
+    """
 
     game: Game
     automaton: Automaton
     name: str | None
+    replying: str | None = None
 
     @classmethod
     def of(cls, game: Game, automaton: str | Automaton) -> Subject:
@@ -74,7 +78,8 @@ class Subject:
 
     @property
     def label(self) -> str:
-        return "the automaton" if self.name is None else quote(self.name)
+        name = "the automaton" if self.name is None else quote(self.name)
+        return f"{name} with {self.replying}'s best response" if self.replying else name
 
     def shown(self, most: int, *wanted: str) -> list[str]:
         """At most so many states, in order, but with the start and those `wanted` among them."""
@@ -83,14 +88,16 @@ class Subject:
         kept = dict.fromkeys(itertools.chain(first, range(min(most, len(states)))))
         return [states[state] for state in sorted(itertools.islice(kept, most))]
 
-    def cut_note(self, shown: Sequence[str]) -> tuple[Cell, ...]:
+    def cut_note(self, shown: Sequence[str], which: str = "") -> tuple[Cell, ...]:
         count = len(self.automaton.states)
-        return (f"Showing {len(shown):,} of {count:,} states.",) if len(shown) < count else ()
+        return (
+            (f"Showing {which}{len(shown):,} of {count:,} states.",) if len(shown) < count else ()
+        )
 
     def names(self, states: Iterable[SupportsIndex]) -> tuple[str, ...]:
         return tuple(self.automaton.states[int(state)] for state in states)
 
-    def unreachable_note(self, states: NDArray[np.intp], opening: str) -> tuple[Cell, ...]:
+    def states_note(self, states: NDArray[np.intp], opening: str) -> tuple[Cell, ...]:
         names = self.names(states[:8])
         more = f" and {len(states) - len(names):,} more" if len(states) > len(names) else ""
         return (f"{opening}: {listing(names)}{more}.",) if names else ()
@@ -119,8 +126,8 @@ class Subject:
         return average / (1 - self.game.discount_factors[player])
 
 
-def delta_is(factor: Fraction) -> Condition:
-    return Condition((Expr(("delta",)), factor), ("=",))
+def delta_is(factor: Fraction, name: str = "delta") -> Condition:
+    return Condition((Expr((name,)), factor), ("=",))
 
 
 def error_note(error: float, what: str) -> tuple[Cell, ...]:

@@ -204,7 +204,7 @@ class Check(Result):
         columns = ("State", *game.players, *(f"{game.players[i]} (PV)" for i in game.long_run))
         notes = (
             *subject.cut_note(shown),
-            *subject.unreachable_note(self._unreachable, "Unreachable, so not checked"),
+            *subject.states_note(self._unreachable, "Unreachable, so not checked"),
             *(["PV is the present value."] if game.long_run else []),
             *subject.discount_note(),
             *subject.short_run_note(),

@@ -101,7 +101,7 @@ class BestResponse(Result):
         )
         notes = (
             *subject.cut_note(shown),
-            *subject.unreachable_note(self._unreachable, "Unreachable"),
+            *subject.states_note(self._unreachable, "Unreachable"),
             "The prescribed play is kept wherever it is as good as any; * marks a departure.",
             *subject.closing_notes(),
         )

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repgames.engine.automata import Automaton, Play
+from repgames.engine.errors import TimeLimitError
 from repgames.engine.game import Game
 from repgames.engine.limits import SOLVE_SECONDS, Deadline
 from repgames.engine.numbers import ONE
@@ -80,6 +81,18 @@ def best_response(
         _departures=np.flatnonzero((choices != AS_PRESCRIBED).any(axis=1)),
         _unreachable=np.flatnonzero(~chain.reachable),
     )
+
+
+def played(
+    game: Game, automaton: str | Automaton, player: str | None, time_limit: float | None
+) -> Subject:
+    """The automaton; or the profile in which `player` follows her best response to it."""
+    if player is None:
+        return Subject.of(game, automaton)
+    reply = best_response(game, automaton, player, time_limit=time_limit)
+    if reply.stopped:
+        raise TimeLimitError(f"the best response {reply.stopped}")
+    return dataclasses.replace(reply.subject, automaton=reply.automaton, replying=player)
 
 
 def _greedy(prescribed: Chain, player: int, values: Values) -> NDArray[np.int32]:

@@ -25,6 +25,10 @@ _SMALL = 64
 _FEWEST_BITS_A_STEP = 8
 
 
+class TooLongError(Exception):
+    """The exact solution has longer numbers than were allowed."""
+
+
 class Solution(NamedTuple):
     """`numerators / denominator`. Sums of long fractions are much quicker in this form."""
 
@@ -48,15 +52,15 @@ class ExactSolver:
         if self._size > _SMALL:
             self._floats = FloatSolver(float_rows(decay, self._size), deadline)
 
-    def solve(self, b: Sequence[Number], most_bits: float = math.inf) -> Solution | None:
-        """The solution; or None, if it was not found within `most_bits` of precision."""
+    def solve(self, b: Sequence[Number], most_bits: float = math.inf) -> Solution:
+        """Raises `TooLongError` if the solution is not found within `most_bits` of precision."""
         unit = max(map(abs, b)) or fmpq(1)
         scaled = [number * scale / unit for number, scale in zip(b, self._scales, strict=True)]
         common = math.lcm(*(int(number.denominator) for number in scaled))
         target = _objects([int(number * common) for number in scaled])
         found = self._lift(target, common, most_bits)
         if found is None and most_bits < math.inf:
-            return None
+            raise TooLongError
         numerators, denominator = found or self._dense(target, common)
         return Solution([fmpz(n) * unit.p for n in numerators], fmpz(denominator) * unit.q)
 

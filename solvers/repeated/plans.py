@@ -13,12 +13,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repgames.engine.strategies import UNREACHED, Strategy
+from repgames.engine.tree import Tree
 from repgames.solvers.repeated.chain import States
 from repgames.solvers.repeated.stage import Stage
 from repgames.solvers.repeated.values import Values
 
 # In place of an action: the prescribed play is as good as any.
 AS_PRESCRIBED = -1
+# In place of a player's move before her first.
+START = (-1, -1)
 
 
 class Plan(NamedTuple):
@@ -46,18 +49,18 @@ def best_plan(stage: Stage, player: int, values: Values, states: States, slack: 
         best = totals.max(axis=0)
         usual = reduce(np.minimum, (totals[action] for action, _ in stage.support[infoset.index]))
         choices[:, position] = np.where(usual + slack >= best, AS_PRESCRIBED, totals.argmax(axis=0))
-        before = _move_before(stage, infoset.index)
+        before = move_before(stage.tree, infoset.index)
         later[before] = later.get(before, 0) + best
-    return Plan(later.get(_START, np.zeros(1, dtype=object)), choices)
+    return Plan(later.get(START, np.zeros(1, dtype=object)), choices)
 
 
 def reduced_strategy(stage: Stage, player: int, choices: NDArray[np.int32]) -> Strategy:
     """One row of a plan's choices as a pure strategy."""
-    made = {_START}
+    made = {START}
     strategy = []
     for infoset, choice in zip(stage.tree.infosets_of[player], choices.tolist(), strict=True):
         action = stage.support[infoset.index][0][0] if choice == AS_PRESCRIBED else choice
-        if _move_before(stage, infoset.index) in made:
+        if move_before(stage.tree, infoset.index) in made:
             made.add((infoset.index, action))
             strategy.append(action)
         else:
@@ -65,11 +68,8 @@ def reduced_strategy(stage: Stage, player: int, choices: NDArray[np.int32]) -> S
     return tuple(strategy)
 
 
-_START = (-1, -1)
-
-
-def _move_before(stage: Stage, index: int) -> tuple[int, int]:
+def move_before(tree: Tree, index: int) -> tuple[int, int]:
     """The information set and action of the player's own last move before this one."""
-    tree, infoset = stage.tree, stage.tree.infosets[index]
+    infoset = tree.infosets[index]
     step = tree.sequences[infoset.player][tree.sequences_at[infoset.nodes[0]][infoset.player]]
     return step.infoset, step.action

@@ -104,6 +104,10 @@ class Stage:
                 stack += [(child, probability * weight) for child, weight in self._branches(node)]
         return reached
 
+    def leaves(self) -> dict[int, Number]:
+        """The distribution over leaves."""
+        return {node: p for node, p in self.reach().items() if node in self.ground.column}
+
     def regrets(self, player: int) -> dict[int, list[Form]]:
         """The gains at each information set that a player can get to, weighted by others' reach.
 

@@ -7,10 +7,11 @@ max |r| / (1 - delta). The bound here adds what rounding can hide in r itself.
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from flint import fmpq
@@ -18,15 +19,18 @@ from flint import fmpq
 from repgames.engine.errors import LimitError, TimeLimitError
 from repgames.engine.limits import Deadline
 from repgames.solvers.repeated.chain import Chain, Row, States, fraction, to_float
-from repgames.solvers.repeated.exact_equations import ExactSolver
+from repgames.solvers.repeated.exact_equations import ExactSolver, TooLongError
 from repgames.solvers.repeated.float_equations import ROUNDING, UNDERFLOW, FloatSolver, largest
 from repgames.solvers.repeated.stage import Form, Number
 
-ALWAYS_EXACT_STATES = 1024
+T = TypeVar("T")
+
+_ALWAYS_EXACT_STATES = 1024
 # Up to this size the answer is still exact if its numbers are short.
 _SOMETIMES_EXACT_STATES = 16_384
 _SHORT_BITS = 800
 _FLOAT_RANGE = 10**150
+_TOO_LARGE = "the automaton is too large for exact arithmetic, and floats have a limit:"
 
 
 class ExactValues:
@@ -82,17 +86,14 @@ class FloatValues:
     def __init__(self, chain: Chain, player: int, solver: FloatSolver) -> None:
         delta = chain.reading.discounts[player]
         self._chain, self._delta, self._rest = chain, to_float(delta), to_float(1 - delta)
-        size = payoff_size(chain, player)
-        if size > _FLOAT_RANGE or self._rest < ROUNDING:
-            raise LimitError(
-                "the automaton is too large for exact arithmetic, and its numbers are past the "
-                "limits of floats (payoffs to 1e150, delta to 1 - 1e-15); rescale the game"
-            )
+        require_float_range(chain, player)
+        if self._rest < 4 * ROUNDING:
+            raise LimitError(f"{_TOO_LARGE} delta up to 1 - 1e-15; use a smaller one")
         payoffs = np.array([to_float(stage.value(player).stage) for stage in chain.stages])
         flow = (self._rest * payoffs)[chain.machine.play_of]
         values = solver.solve(flow)
         self.table = np.concatenate([values, (chain.draw_matrix @ values)[::-1]])
-        size = max(to_float(size), largest(values))
+        size = max(to_float(payoff_size(chain, player)), largest(values))
         rounding = 4 * chain.terms * ROUNDING * size + UNDERFLOW
         residual = largest(flow - solver.apply(values))
         value_error = (residual + rounding) / self._rest * (1 + 4 * ROUNDING)
@@ -121,17 +122,30 @@ def payoff_size(chain: Chain, player: int) -> Number:
     return max(abs(payoffs[player]) for payoffs in chain.reading.payoffs.values())
 
 
+def require_float_range(chain: Chain, player: int) -> None:
+    if payoff_size(chain, player) > _FLOAT_RANGE:
+        raise LimitError(f"{_TOO_LARGE} payoffs up to 1e150; rescale them")
+
+
 def at_state(values: Values, state: int) -> Fraction | float:
     return values.mean({state: 1})
 
 
-def precision(size: int, exact: bool | None) -> float:
-    """How many bits an exact solve may use before floats take over."""
-    if exact is not None:
-        return math.inf if exact else 0
-    if size <= ALWAYS_EXACT_STATES:
-        return math.inf
-    return _SHORT_BITS if size <= _SOMETIMES_EXACT_STATES else 0
+def exactly_or_not(
+    size: int,
+    exact: bool | None,
+    deadline: Deadline,
+    in_rationals: Callable[[float, Deadline], T],
+    in_floats: Callable[[], T],
+) -> T:
+    """Solve as `exact` asks; or else exactly, given bits and time enough, and then in floats."""
+    if exact:
+        return in_rationals(math.inf, deadline)
+    if exact is None and size <= _SOMETIMES_EXACT_STATES:
+        bits = math.inf if size <= _ALWAYS_EXACT_STATES else _SHORT_BITS
+        with contextlib.suppress(TooLongError, TimeLimitError):
+            return in_rationals(bits, Deadline(deadline.remaining / 2 or UNDERFLOW))
+    return in_floats()
 
 
 def solve_values(
@@ -144,12 +158,15 @@ def solve_values(
     for player in players:
         if discounts[player]:
             patient.setdefault(discounts[player], []).append(player)
-    if bits := precision(chain.size, exact):
-        deadline.check()
-        share = deadline if exact else Deadline(deadline.remaining / 2 or 1e-9)
-        with contextlib.suppress(*() if exact else (TimeLimitError,)):
-            if (found := _exact_values(chain, patient, bits, share)) is not None:
-                return values | found
+    in_rationals = functools.partial(_exact_values, chain, patient)
+    in_floats = functools.partial(_float_values, chain, patient, deadline)
+    return values | exactly_or_not(chain.size, exact, deadline, in_rationals, in_floats)
+
+
+def _float_values(
+    chain: Chain, patient: dict[Number, list[int]], deadline: Deadline
+) -> dict[int, Values]:
+    values: dict[int, Values] = {}
     for delta, alike in patient.items():
         solver = FloatSolver(chain.matrix * to_float(delta), deadline)
         values |= {player: FloatValues(chain, player, solver) for player in alike}
@@ -158,7 +175,7 @@ def solve_values(
 
 def _exact_values(
     chain: Chain, patient: dict[Number, list[int]], bits: float, deadline: Deadline
-) -> dict[int, Values] | None:
+) -> dict[int, Values]:
     values: dict[int, Values] = {}
     kinds = chain.machine.play_of.tolist()
     for delta, alike in patient.items():
@@ -167,7 +184,5 @@ def _exact_values(
         for player in alike:
             flows = [(1 - delta) * stage.value(player).stage for stage in chain.stages]
             solution = solver.solve([flows[kind] for kind in kinds], bits)
-            if solution is None:
-                return None
             values[player] = ExactValues(chain, player, *solution)
     return values

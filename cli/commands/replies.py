@@ -1,0 +1,82 @@
+"""`best-response`, `frequencies` and `simulate`."""
+
+from typing import Annotated
+
+import typer
+
+from repgames.cli.options import (
+    AutomatonOption,
+    GameArgument,
+    SetOption,
+    TimeLimitOption,
+    load_game,
+)
+from repgames.cli.output import prints_result
+from repgames.engine.limits import SOLVE_SECONDS
+from repgames.engine.results.base import Result
+
+ReplyingOption = Annotated[
+    str | None,
+    typer.Option("--player", metavar="NAME", help="This player follows her best response instead."),
+]
+
+
+def best_response(
+    game: GameArgument,
+    automaton: AutomatonOption,
+    player: Annotated[str, typer.Option("--player", metavar="NAME", help="Who replies.")],
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
+) -> Result:
+    """Find a player's optimal policy when the others follow an automaton."""
+    from repgames import solvers
+
+    return solvers.best_response(
+        load_game(game, settings), automaton, player, time_limit=time_limit
+    )
+
+
+def frequencies(
+    game: GameArgument,
+    automaton: AutomatonOption,
+    player: ReplyingOption = None,
+    discount: Annotated[
+        str | None,
+        typer.Option(
+            "--discount", metavar="X", help="Weigh periods by X, not by the game's delta."
+        ),
+    ] = None,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
+) -> Result:
+    """How often each state and signal occurs: in the long run, and discounted."""
+    from repgames import solvers
+
+    loaded = load_game(game, settings)
+    return solvers.frequencies(
+        loaded, automaton, player=player, discount=discount, time_limit=time_limit
+    )
+
+
+def simulate(
+    game: GameArgument,
+    automaton: AutomatonOption,
+    player: ReplyingOption = None,
+    periods: Annotated[int, typer.Option("--periods", metavar="N", help="Of each path.")] = 100,
+    paths: Annotated[int, typer.Option("--paths", metavar="N", help="How many to draw.")] = 1,
+    seed: Annotated[int, typer.Option("--seed", metavar="N", help="Same seed, same paths.")] = 0,
+    settings: SetOption = None,
+) -> Result:
+    """Draw seeded sample paths of play under an automaton."""
+    from repgames import solvers
+
+    loaded = load_game(game, settings)
+    return solvers.simulate(
+        loaded, automaton, periods=periods, seed=seed, paths=paths, player=player
+    )
+
+
+def register(app: typer.Typer) -> None:
+    app.command("best-response", rich_help_panel="Repeated game")(prints_result(best_response))
+    app.command("frequencies", rich_help_panel="Repeated game")(prints_result(frequencies))
+    app.command("simulate", rich_help_panel="Repeated game")(prints_result(simulate))

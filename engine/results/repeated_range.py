@@ -1,0 +1,276 @@
+"""The discount factors at which an automaton is an equilibrium."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from repgames.engine.charts import Chart, Series
+from repgames.engine.errors import plural, quote
+from repgames.engine.expressions import Condition, Expr, Value
+from repgames.engine.numbers import ZERO, exact, fraction_text
+from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.by_state import Subject, delta_is
+from repgames.engine.results.repeated_check import SENSES, Check, Deviation
+from repgames.engine.tables import Cell, Phrase, Table
+
+Outcome: TypeAlias = Literal["yes", "no", "excluded", "undecided"]
+
+_LONGEST_POLYNOMIAL = 300
+
+
+@dataclass(frozen=True)
+class Algebraic:
+    """The one root between `low` and `high` of the irreducible polynomial with these integer
+    `coefficients`, the constant first. It compares exactly with fractions."""
+
+    coefficients: tuple[int, ...]
+    low: Fraction
+    high: Fraction
+
+    def polynomial(self, variable: str = "delta") -> Value:
+        total: Value = ZERO
+        for degree, coefficient in reversed(list(enumerate(self.coefficients))):
+            power = Expr((variable,)) ** degree if degree else Fraction(1)
+            term = Fraction(abs(coefficient)) * power
+            total = total + term if coefficient > 0 else total - term
+        return total
+
+    def _positive_at(self, number: Fraction) -> bool:
+        return sum(c * number**k for k, c in enumerate(self.coefficients)) > 0
+
+    def __lt__(self, number: Fraction) -> bool:
+        if self.low < number < self.high:
+            return self._positive_at(number) == self._positive_at(self.high)
+        return self.high <= number
+
+    def __gt__(self, number: Fraction) -> bool:
+        return not self < number
+
+    __le__, __ge__ = __lt__, __gt__
+
+    def __float__(self) -> float:
+        return float(self.low)
+
+
+End: TypeAlias = Fraction | Algebraic
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An interval of discount factors; a single point has equal ends, both closed."""
+
+    low: End
+    high: End
+    low_closed: bool
+    high_closed: bool
+
+    def __contains__(self, delta: object) -> bool:
+        number = exact(delta)
+        above = self.low <= number if self.low_closed else self.low < number
+        return above and (self.high >= number if self.high_closed else self.high > number)
+
+    @property
+    def ends(self) -> tuple[Fraction | float, Fraction | float]:
+        """The ends as numbers: a float stands for an irrational one."""
+        low, high = (e if isinstance(e, Fraction) else float(e) for e in (self.low, self.high))
+        return low, high
+
+    def _parts(self) -> tuple[Fraction | float | str, ...]:
+        low, high = self.ends
+        if self.low == self.high:
+            return "{", low, "}"
+        return "(["[self.low_closed], low, ", ", high, ")]"[self.high_closed]
+
+    @property
+    def cell(self) -> Cell:
+        return Phrase(*self._parts())
+
+    def __str__(self) -> str:
+        def text(part: Fraction | float | str) -> str:
+            if isinstance(part, Fraction):
+                return fraction_text(part)
+            return f"{part:.6g}" if isinstance(part, float) else part
+
+        return "".join(map(text, self._parts()))
+
+
+class Piece(NamedTuple):
+    """An interval with one outcome. At `sample` there is this `deviation`, or `cause` to exclude it."""
+
+    interval: Interval
+    outcome: Outcome
+    sample: Fraction | None = None
+    deviation: Deviation | None = None
+    cause: str | None = None
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class DiscountRange(Result):
+    """`pieces` cover [0, 1) in order, and `delta in result` says if it is surely an equilibrium.
+
+    `variable` is the parameter that was varied. `by_neighbours` counts the irrational points at
+    which a catalogue game has no tree, and the trees on both sides gave the verdict.
+    """
+
+    subject: Subject
+    within_stage: str
+    variable: str
+    pieces: tuple[Piece, ...]
+    by_neighbours: int
+    stopped: str | None
+
+    def _where(self, outcome: Outcome) -> tuple[Interval, ...]:
+        return tuple(piece.interval for piece in self.pieces if piece.outcome == outcome)
+
+    @property
+    def intervals(self) -> tuple[Interval, ...]:
+        """Where the automaton is an equilibrium."""
+        return self._where("yes")
+
+    @property
+    def excluded(self) -> tuple[Interval, ...]:
+        """Where a probability is invalid or a requirement of the game fails."""
+        return self._where("excluded")
+
+    @property
+    def undecided(self) -> tuple[Interval, ...]:
+        return self._where("undecided")
+
+    @property
+    def complete(self) -> bool:
+        return not self.undecided
+
+    def __contains__(self, delta: object) -> bool:
+        return any(delta in interval for interval in self.intervals)
+
+    @property
+    def exit_status(self) -> int:
+        return 0 if self.complete else 3
+
+    def _headline(self, intervals: list[Any]) -> Phrase:
+        opening = f"{self.subject.label} is a perfect public equilibrium for "
+        rest = "" if self.complete else " (incomplete)"
+        if not intervals:
+            return Phrase(opening, "no discount factor", " decided" * bool(rest), rest)
+        return Phrase(opening, Expr((self.variable,)), " in ", Phrase.join(" or ", intervals), rest)
+
+    def summary(self) -> str:
+        return str(jsonable(self._headline([*map(str, self.intervals)])))
+
+    def tables(self) -> tuple[Table, ...]:
+        return (self.table(*self.subject.closing_notes()[:1], SENSES[self.within_stage]),)
+
+    def table(self, *notes: Cell) -> Table:
+        title = self._headline([interval.cell for interval in self.intervals])
+        rows = tuple((p.interval.cell, p.outcome, _example(p, self.variable)) for p in self.pieces)
+        columns = (Expr((self.variable,)), "Equilibrium", "For example")
+        return Table(title, columns, rows, (*self._notes(), *notes))
+
+    def _notes(self) -> list[Cell]:
+        variable = Expr((self.variable,))
+        notes: list[Cell] = [
+            Phrase("Exact, with no tolerance. Expressions in ", variable, " follow it.")
+        ]
+        for end in dict.fromkeys(piece.interval.high for piece in self.pieces):
+            if isinstance(end, Algebraic):
+                root: Cell = Condition((end.polynomial(self.variable), ZERO), ("=",))
+                if len(str(root)) > _LONGEST_POLYNOMIAL:
+                    root = f"a polynomial of degree {len(end.coefficients) - 1} (see --json)"
+                notes.append(Phrase(float(end), " stands for a root of ", root, "."))
+        game = self.subject.game
+        for factor in {game.discount_expressions[i] for i in game.long_run[:1]} - {variable}:
+            notes.append(Phrase("The discount factor is ", factor, "."))
+        if self.excluded:
+            notes.append("Excluded: a probability is invalid, or a requirement of the game fails.")
+        if self.by_neighbours:
+            notes.append(
+                f"At {plural(self.by_neighbours, 'irrational point')} where the tree changes, "
+                "the verdict is the one that the trees on both sides give."
+            )
+        if not self.complete:
+            cause = self.stopped or "use 'check' at single discount factors there"
+            notes.append(f"Part of the range is undecided: {cause}.")
+        return notes
+
+    def charts(self) -> tuple[Chart, ...]:
+        outcomes = tuple(dict.fromkeys(["no", "yes", *(piece.outcome for piece in self.pieces)]))
+        series = tuple(
+            Series(
+                None,
+                tuple((float(end), outcomes.index(outcome)) for end in interval.ends),
+                "points" if interval.low == interval.high else "line",
+            )
+            for interval, outcome, *_ in self.pieces
+        )
+        title = f"Is {self.subject.label} an equilibrium?"
+        return (Chart(title, Expr((self.variable,)), None, series, y_ticks=outcomes),)
+
+    def to_json(self) -> dict[str, Any]:
+        def polynomial(end: End) -> Value | None:
+            return end.polynomial(self.variable) if isinstance(end, Algebraic) else None
+
+        pieces = [
+            {
+                "range": interval.ends,
+                "closed": (interval.low_closed, interval.high_closed),
+                "polynomials": (polynomial(interval.low), polynomial(interval.high)),
+                "outcome": outcome,
+                "sample": sample,
+                "deviation": deviation and deviation.to_json(),
+                "cause": cause,
+            }
+            for interval, outcome, sample, deviation, cause in self.pieces
+        ]
+        passing = [piece for piece in pieces if piece["outcome"] == "yes"]
+        data = {
+            **self.subject.to_json(),
+            "within_stage": self.within_stage,
+            "discount_range": [piece["range"] for piece in passing],
+            "discount_range_closed": [piece["closed"] for piece in passing],
+            "discount_range_polynomials": [piece["polynomials"] for piece in passing],
+            "discount_range_complete": self.complete,
+            "discount_range_pieces": pieces,
+        }
+        return {key: jsonable(value) for key, value in data.items()}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class CheckWithRange(Result):
+    """A check at the game's own discount factor, and the range."""
+
+    check: Check
+    patience: DiscountRange
+
+    @property
+    def exit_status(self) -> int:
+        return self.patience.exit_status or self.check.exit_status
+
+    def summary(self) -> str:
+        return self.patience.summary()
+
+    def tables(self) -> tuple[Table, ...]:
+        return *self.check.tables(), self.patience.table()
+
+    def charts(self) -> tuple[Chart, ...]:
+        return *self.patience.charts(), *self.check.charts()
+
+    def to_json(self) -> dict[str, Any]:
+        return self.check.to_json() | self.patience.to_json()
+
+
+def _example(piece: Piece, variable: str) -> Cell:
+    if piece.sample is None or piece.outcome == "yes":
+        return None
+    found = piece.deviation
+    if found is None:
+        return piece.cause
+    choice = found.strategy or f"{found.action} at {quote(found.infoset)}"
+    return Phrase(
+        "at ",
+        delta_is(piece.sample, variable),
+        f", in state {quote(found.state)}, {found.player} gains ",
+        found.gain,
+        f" by {choice}",
+    )

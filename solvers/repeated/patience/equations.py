@@ -1,0 +1,129 @@
+"""Solves x = b + Q x when the entries are rational functions.
+
+States are eliminated one at a time while that stays sparse. Otherwise the equations are solved
+exactly at more and more points, until interpolation gives functions that satisfy them; the work
+then depends on the degree of the answer, which for rating windows is low.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+import random
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from repgames.engine.limits import Deadline
+from repgames.solvers.repeated.chain import Row
+from repgames.solvers.repeated.exact_equations import ExactSolver
+from repgames.solvers.repeated.patience.functions import Function
+from repgames.solvers.repeated.stage import Number
+
+# Elimination is used if it takes no more multiplications than this, for each state and in all.
+_WORK_A_STATE, _WORK = 4, 300
+
+
+def solve_functions(decay: Sequence[Row], b: Sequence[Function], deadline: Deadline) -> list[Any]:
+    order = _sparse_order(decay)
+    if order is None:
+        return _interpolate(decay, b, deadline)
+    return _eliminate(decay, b, order, deadline)
+
+
+def _sparse_order(decay: Sequence[Row]) -> list[tuple[int, set[int]]] | None:
+    """Each state with the rows that use it when its turn comes, the cheapest first (Markowitz)."""
+    uses = {state: row.keys() - {state} for state, row in enumerate(decay)}
+    users: dict[int, set[int]] = {state: set() for state in uses}
+    for state, used in uses.items():
+        for other in used:
+            users[other].add(state)
+    order, budget = [], _WORK + _WORK_A_STATE * len(decay)
+    while uses:
+        state = min(uses, key=lambda each: len(uses[each]) * len(users[each]))
+        used, rows = uses.pop(state), users.pop(state)
+        if (budget := budget - len(used) * len(rows)) < 0:
+            return None
+        for row in rows:
+            uses[row] = (uses[row] | used) - {row, state}
+        for other in used:
+            users[other] = (users[other] | rows) - {other, state}
+        order.append((state, rows))
+    return order
+
+
+def _eliminate(
+    decay: Sequence[Row], b: Sequence[Function], order: list[tuple[int, set[int]]], clock: Deadline
+) -> list[Any]:
+    rows, x = [dict(row) for row in decay], list(b)
+    for state, users in order:
+        clock.check()
+        leaving = 1 - rows[state].pop(state, Function(0))
+        rows[state] = {other: weight / leaving for other, weight in rows[state].items()}
+        x[state] /= leaving
+        for user in users:
+            share = rows[user].pop(state)
+            x[user] += share * x[state]
+            for other, weight in rows[state].items():
+                rows[user][other] = rows[user].get(other, 0) + share * weight
+    for state, _ in reversed(order):
+        clock.check()
+        x[state] += sum(weight * x[other] for other, weight in rows[state].items())
+    return x
+
+
+def _interpolate(decay: Sequence[Row], b: Sequence[Function], deadline: Deadline) -> list[Any]:
+    samples, source = dict[Number, list[Number]](), _samples(decay, b, deadline)
+    while True:
+        samples.update(itertools.islice(source, max(6, len(samples) // 3)))
+        x = _through(samples)
+        if x and all(
+            b[state] + sum(weight * x[other] for other, weight in row.items()) == x[state]
+            for state, row in enumerate(decay)
+        ):
+            return x
+
+
+def _samples(
+    decay: Sequence[Row], b: Sequence[Function], deadline: Deadline
+) -> Iterator[tuple[Number, list[Number]]]:
+    for bottom in itertools.count(2):
+        for point in (fmpq(top, bottom) for top in range(1, bottom) if math.gcd(top, bottom) == 1):
+            deadline.check()
+            at = functools.cache(functools.partial(Function.__call__, point=point))
+            try:
+                rows = [{other: at(weight) for other, weight in row.items()} for row in decay]
+                numerators, denominator = ExactSolver(rows, deadline).solve([*map(at, b)])
+            except ZeroDivisionError:  # A pole, or a singular matrix.
+                continue
+            yield point, [fmpq(number, denominator) for number in numerators]
+
+
+def _through(samples: dict[Number, list[Number]]) -> list[Function] | None:
+    """Functions with these values and one denominator, if the points are enough to suggest any."""
+    size, seeded = len(next(iter(samples.values()))), random.Random(len(samples))
+    powers = fmpq_mat([[point**k for k in range(len(samples))] for point in samples])
+    # A random mixture of the unknowns almost surely needs the whole common denominator.
+    weights = [seeded.randrange(1, 1 << 20) for _ in range(size)]
+    mixed = [[sum(w * x for w, x in zip(weights, xs, strict=True))] for xs in samples.values()]
+    bottom = _denominator(list(samples), fmpq_poly(powers.solve(fmpq_mat(mixed)).entries()))
+    if bottom is None:
+        return None
+    tops = powers.solve(fmpq_mat([[x * bottom(p) for x in xs] for p, xs in samples.items()]))
+    return [Function(coefficients, bottom) for coefficients in tops.transpose().tolist()]
+
+
+def _denominator(points: list[Number], polynomial: Any) -> Any:
+    """Cauchy interpolation: a fraction of low degree shows as a long step in Euclid's algorithm."""
+    before = math.prod((fmpq_poly([-point, 1]) for point in points), start=fmpq_poly([1]))
+    rest, bottom_before, bottom = polynomial, fmpq_poly([]), fmpq_poly([1])
+    while rest.degree() + bottom.degree() + 2 >= len(points):
+        if rest.is_zero():
+            return None
+        quotient, remainder = divmod(before, rest)
+        scale = remainder.leading_coefficient() or 1
+        before, rest = rest, remainder / scale
+        bottom_before, bottom = bottom, (bottom_before - quotient * bottom) / scale
+    return bottom
