@@ -13,9 +13,10 @@ from repgames.engine.errors import LimitError, RepgamesError, quote
 from repgames.engine.limits import NUMBER_DIGITS
 
 ZERO, ONE = Fraction(0), Fraction(1)
-DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+DECIMAL = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 
 _NUMBER = re.compile(rf"([-+]?{DECIMAL})\s*(?:(%)|/\s*({DECIMAL}))?")
+_DASHES = str.maketrans("\N{MINUS SIGN}\N{EN DASH}", "--")
 _TOO_LARGE = 10**NUMBER_DIGITS
 
 
@@ -51,7 +52,9 @@ def exact(number: object) -> Fraction:
 
 
 def _from_text(text: str) -> Fraction:
-    match = _NUMBER.fullmatch(text.strip().replace("\N{MINUS SIGN}", "-"))
+    if len(text) < 20 and text.isascii() and text.isdigit():  # The usual case, and far quicker.
+        return Fraction(int(text))
+    match = _NUMBER.fullmatch(text.strip().translate(_DASHES))
     if not match:
         raise RepgamesError(f"{quote(text)} is not a number")
     top, percent, bottom = match.groups()
@@ -106,6 +109,8 @@ def rounded_text(number: Fraction | int, places: int) -> str:
 def power(base: Fraction, exponent: Fraction) -> Fraction:
     """`base ** exponent`, refused before it is computed if it is huge, and if it is irrational."""
     if exponent.denominator != 1:
+        if base < 0:
+            raise RepgamesError("a negative number can be raised to a whole power only")
         top, bottom = (_root(part, exponent.denominator) for part in base.as_integer_ratio())
         if top is None or bottom is None:
             raise RepgamesError(
@@ -122,7 +127,7 @@ def power(base: Fraction, exponent: Fraction) -> Fraction:
 def _root(number: int, degree: int) -> int | None:
     if number in (0, 1):
         return number
-    if number < 0 or degree >= number.bit_length():
+    if degree >= number.bit_length():
         return None
     # Newton's method from above; a float start keeps it quick for high degrees.
     log = math.log2(number) / degree

@@ -124,11 +124,7 @@ def _numbers(game: Game) -> Iterator[str]:
     if isinstance(game.discount, Mapping):
         yield f"discount: {weights(game.discount.items())}"
     elif game.discount is not None:
-        yield f"discount: {_not_null(formula(game.discount))}"
-
-
-def _not_null(written: str) -> str:
-    return scalar(written) if written == "null" else written
+        yield f"discount: {formula(game.discount)}"
 
 
 def _automata(game: Game) -> Iterator[str]:

@@ -56,7 +56,7 @@ def formula(value: Value | Condition) -> str:
             f"an expression of {len(written):,} characters is over a game file's limit of "
             f"{EXPRESSION_CHARACTERS:,}; name its parts as parameters"
         )
-    return f'"{written}"' if "," in written else written
+    return f'"{written}"' if "," in written or written == "null" else written
 
 
 def brackets(parts: Iterable[str]) -> str:

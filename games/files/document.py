@@ -6,8 +6,6 @@ alias shares its anchor's value instead of copying it.
 
 from __future__ import annotations
 
-import json
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -15,8 +13,9 @@ from typing import Any
 import yaml
 
 from repgames.engine.errors import quote
-from repgames.engine.limits import AUTOMATON_STATES, TREE_DEPTH, TREE_NODES
+from repgames.engine.limits import AUTOMATON_STATES, EXPRESSION_CHARACTERS, TREE_DEPTH, TREE_NODES
 from repgames.games.files.source import Faults
+from repgames.games.files.yaml_events import events
 
 # More than the largest tree needs.
 MOST_VALUES = 25_000_000
@@ -24,21 +23,11 @@ TOO_MANY_VALUES = (
     f"with its aliases expanded, this is over the limit of {MOST_VALUES:,} values (a tree may have "
     f"{TREE_NODES:,} nodes); use fewer actions, periods or states"
 )
-DECIMAL_COMMA = "write decimals with a point, and no thousands separators"
 
 _MOST_MERGED = 5_000_000
 _MOST_NESTED = 2 * TREE_DEPTH + 10  # A node and its actions are two mappings.
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _HARMLESS_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "bool", "null", "map", "seq")
-}
-_JSON_ESCAPE = re.compile(r"\\\\|(\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2})", re.IGNORECASE)
-_HINTS = {
-    "mapping values are not allowed": "check the indentation, and quote text that holds ': '",
-    "cannot start any token": "quote text that starts with %, @ or `",
-    "expected ',' or": "close each bracket, and quote text that holds , : [ ] { or }",
-    "expected key": "check the indentation",
-    "expected ':'": "write 'key: value', with a space after the colon",
 }
 
 
@@ -62,8 +51,18 @@ class Item:
 
     def continued_by(self, rest: Item) -> Item | None:
         """The whole of an expression such as max(0, x), if YAML cut it at the comma."""
-        if self.bare and rest.bare and self.value.count("(") > self.value.count(")"):
+        readable = self.bare and rest.bare and len(self.value) <= EXPRESSION_CHARACTERS
+        if readable and self.value.count("(") > self.value.count(")"):
             return Item(self.value + ("," if rest.glued else ", ") + rest.value, self.line, 1, True)
+        return None
+
+    def decimal_comma(self, rest: Item) -> str | None:
+        """A complaint, if this and `rest` may be one number that YAML cut at a comma."""
+        if self.bare and rest.glued and self.value[-1:].isdigit() and rest.value[:1].isdigit():
+            return (
+                f"a comma splits {quote(f'{self.value},{rest.value}')}; write decimals with a "
+                "point and no thousands separators, and put a space after each comma of a list"
+            )
         return None
 
 
@@ -79,35 +78,7 @@ class _Open:
 
 def parse(text: str, faults: Faults) -> Item:
     """The one document in `text`."""
-    if text.lstrip().startswith("{"):
-        text = _json_as_yaml(text)
-    return _Composer(faults).read(_events(text, faults))
-
-
-def _json_as_yaml(text: str) -> str:
-    """JSON is YAML but for its tabs, and for the pairs of escapes that spell one character."""
-    text = _JSON_ESCAPE.sub(lambda m: json.loads(f'"{m[1]}"') if m[1] else m[0], text)
-    return text.replace("\t", " ")
-
-
-def _events(text: str, faults: Faults) -> Iterator[Any]:
-    try:
-        yield from iter(_LOADER(text).get_event, None)
-    except yaml.MarkedYAMLError as error:
-        faults.stop(*_explain(error, text))
-    except (yaml.YAMLError, ValueError, OverflowError):
-        faults.stop(0, "not valid YAML: it holds a character or an escape that YAML forbids")
-
-
-def _explain(error: yaml.MarkedYAMLError, text: str) -> tuple[int, str]:
-    lines = text.rstrip().split("\n")
-    line = min(error.problem_mark.line + 1 if error.problem_mark else 1, len(lines))
-    cause = f"not valid YAML: {error.problem}"
-    if error.context_mark and error.context_mark.line + 1 < line:
-        cause += f" (in what starts on line {error.context_mark.line + 1})"
-    if re.match(r"[ -]*\t", lines[line - 1]):
-        return line, "not valid YAML: indent with spaces, not tabs"
-    return line, "; ".join([cause, *(hint for sign, hint in _HINTS.items() if sign in cause)])
+    return _Composer(faults).read(events(text, faults))
 
 
 class _Composer:
@@ -116,11 +87,11 @@ class _Composer:
         self.anchors: dict[str, Item | None] = {}
         self.merged = 0
 
-    def read(self, events: Iterator[Any]) -> Item:
+    def read(self, stream: Iterator[Any]) -> Item:
         stack = [_Open([], 1)]
         texts: dict[str, str] = {}  # One copy of each word: a large file has few distinct ones.
         previous: Any = None
-        for count, event in enumerate(events):
+        for count, event in enumerate(stream):
             kind, line = type(event), event.start_mark.line + 1
             if kind is yaml.ScalarEvent:
                 item = Item(texts.setdefault(event.value, event.value), line, 1, not event.style)
@@ -145,7 +116,7 @@ class _Composer:
     def _only(self, documents: list[Item]) -> Item:
         documents = [document for document in documents if not document.is_null]
         if not documents:
-            self.faults.stop(0, "the file is empty")
+            self.faults.stop(0, "the file holds no game, only comments")
         if len(documents) > 1:
             self.faults.stop(
                 documents[1].line, "a second document starts here; a file holds one game"
@@ -204,9 +175,8 @@ class _Composer:
         last = next(reversed(entries), None)
         if last is not None and (whole := entries[last].continued_by(key)):
             entries[last] = whole
-        elif last is not None and entries[last].bare and key.glued and key.value[:1].isdigit():
-            written = f"{entries[last].value},{key.value}"
-            self.faults.add(key.line, f"a comma splits {quote(written)}; {DECIMAL_COMMA}")
+        elif last is not None and (cause := entries[last].decimal_comma(key)):
+            self.faults.add(key.line, cause)
         elif key.bare and ":" in key.value:
             self.faults.stop(key.line, f"put a space after the colon in {quote(key.value)}")
         else:

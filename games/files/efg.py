@@ -13,12 +13,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from repgames.engine.errors import LimitError, RepgamesError, plural
+from repgames.engine.errors import RepgamesError, plural
 from repgames.engine.game import Game
-from repgames.engine.limits import TREE_DEPTH, TREE_NODES
+from repgames.engine.limits import TREE_NODES
 from repgames.engine.lotteries import distribution
 from repgames.engine.names import distinct_names
-from repgames.engine.nodes import Chance, Leaf, Move, Node, check_depth, check_size
+from repgames.engine.nodes import Chance, Leaf, Move, Node
 from repgames.engine.numbers import ZERO
 from repgames.engine.parser import ValueLike
 from repgames.games.files.gambit_text import (
@@ -56,10 +56,7 @@ def read_efg(text: str, settings: Mapping[str, ValueLike], faults: Faults) -> Ga
     title, players = scanner.heading("EFG", 2)
     comment = scanner.accept(STRING) or ""
     if len(text) > 5 * TREE_NODES:  # Reading so much takes far longer than counting.
-        try:
-            check_size(sum(1 for _ in _NODE_MARK.finditer(text, scanner.position)))
-        except LimitError as error:
-            faults.over_limit(0, error)
+        scanner.check_size(sum(1 for _ in _NODE_MARK.finditer(text)), 0, len(players))
     reader = _Reader(scanner, players)
     preorder = reader.nodes()
     scanner.expect(END, "the end of the file, as the tree is complete")
@@ -91,16 +88,8 @@ class _Reader:
             infoset = self._infoset(_CHANCE if kind == "c" else self._player())
             preorder.append(infoset)
             expected += [(depth + 1, _add(above, self._outcome()))] * len(infoset.actions)
-            if depth >= TREE_DEPTH or len(preorder) + len(expected) > TREE_NODES:
-                self._refuse_size(depth + 1, len(preorder) + len(expected))
+            scanner.check_size(len(preorder) + len(expected), depth + 1, len(self.players))
         return preorder
-
-    def _refuse_size(self, depth: int, nodes: int) -> None:
-        try:
-            check_depth(depth)
-            check_size(nodes)
-        except LimitError as error:
-            self.scanner.faults.over_limit(self.scanner.line(), error)
 
     def _player(self) -> int:
         player = int(self.scanner.expect(WHOLE, "the player's number"))

@@ -6,6 +6,7 @@ A method that meets a fault records it and returns a stand-in, so that reading g
 from __future__ import annotations
 
 import difflib
+import itertools
 from collections.abc import Collection, Sequence
 
 from repgames.engine.errors import LimitError, RepgamesError, quote, unknown
@@ -89,9 +90,17 @@ class Fields:
                 whole.append(piece)
         return whole
 
+    def decimal_commas(self, entries: list[Item]) -> bool:
+        """Report each number that a comma may have cut in two. Were there any?"""
+        pairs = itertools.pairwise(entries)
+        found = [(rest, cause) for item, rest in pairs if (cause := item.decimal_comma(rest))]
+        for rest, cause in found:
+            self.fault(rest, cause)
+        return bool(found)
+
     def value(self, item: Item, what: str) -> Value:
         """A number, or an expression in the parameters."""
-        if not isinstance(item.value, str) or not item.value:
+        if not isinstance(item.value, str) or (item.is_null and item.value not in self.parameters):
             self.fault(item, f"{what} must be a number or an expression, not {_shown(item)}")
             return ONE
         try:

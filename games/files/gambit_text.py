@@ -10,23 +10,26 @@ from typing import NoReturn
 from repgames.engine.errors import LimitError, RepgamesError, plural, quote
 from repgames.engine.game import About, Game
 from repgames.engine.names import distinct_names
-from repgames.engine.nodes import Node
+from repgames.engine.nodes import Node, check_depth, check_size
 from repgames.engine.numbers import exact
+from repgames.engine.parameters import apply_settings
 from repgames.engine.parser import ValueLike
-from repgames.games.files.settings import apply_settings
 from repgames.games.files.source import Faults, line_at
 
 _IN_QUOTES = r'[^"\\]*+(?:\\.[^"\\]*+)*+'
 STRING = re.compile(rf'\s*+"({_IN_QUOTES})"', re.DOTALL)
 WHOLE = re.compile(r"\s*+([0-9]{1,18})(?![^\s\"{}])")
 OPEN, CLOSE, END = re.compile(r"\s*+(\{)"), re.compile(r"\s*+(\})"), re.compile(r"\s*+(\Z)")
-NUMBERS = re.compile(r'([^{}"]*+)')
+_NUMBERS = re.compile(r'([^{}"]*+)')
 
 _NUMBER = re.compile(r'[\s,]*+([^\s,{}"]++)[\s,]*+')
+_WORD = re.compile(r"(?<![^\s,{}\"])[^\W\d]\S*")
 _SPACE = re.compile(r"\s*")
 _NEXT = re.compile(r'"[^"\n]*"?|[{}]|[^\s{}"]+')
 _ESCAPE = re.compile(r'\\([\\"])')
 _DIGITS_AROUND_COMMA = re.compile("[0-9],[0-9]")
+# A short file can give one long outcome to many nodes.
+_MOST_PAYOFFS = 100_000_000
 
 
 class Scanner:
@@ -80,19 +83,36 @@ class Scanner:
     def numbers(self, count: int, wanted: str) -> list[Fraction]:
         """`count` numbers, with or without commas. `wanted` ends the message if there are not."""
         start = self.position
-        text = self.expect(NUMBERS, "numbers")
+        text = self.expect(_NUMBERS, "numbers")
         words = text.replace(",", " ").split(maxsplit=count)
         if len(words) != count:
-            found = f"more than {count:,}" if len(words) > count else f"{len(words):,}"
-            if len(words) > count and (comma := _DIGITS_AROUND_COMMA.search(text)):
-                cause = f"{found} numbers {wanted}; write decimals with a point"
-                self.stop(cause, start + comma.start())
-            self.stop(f"{found} number{'' if found == '1' else 's'} {wanted}")
+            self._miscounted(start, len(words), count, wanted)
         try:
             return [self._numbers[word] for word in words]
         except KeyError:
             found_at = _NUMBER.finditer(self.text, start, self.position)
             return [self._exact(match[1], match.start(1)) for match in found_at]
+
+    def _miscounted(self, start: int, found: int, count: int, wanted: str) -> NoReturn:
+        if word := _WORD.search(self.text, start, self.position):
+            self.stop(f"{quote(word[0])} is not a number", word.start())
+        expected = f"expected {plural(count, 'number')} {wanted}"
+        if found < count:
+            self.stop(f"{expected}, but found {found:,}")
+        if comma := _DIGITS_AROUND_COMMA.search(self.text, start, self.position):
+            self.stop(f"{expected}, but found more; write decimals with a point", comma.start())
+        self.stop(f"{expected}, but found more")
+
+    def check_size(self, nodes: int, depth: int, players: int) -> None:
+        """Refuse a game that is over a limit."""
+        try:
+            check_size(nodes)
+            check_depth(depth)
+        except LimitError as error:
+            self.faults.over_limit(self.line(), error)
+        if nodes * players > _MOST_PAYOFFS:
+            cause = f"nodes times players is over the limit of {_MOST_PAYOFFS:,}; use fewer"
+            self.faults.over_limit(self.line(), cause)
 
     def payoffs(self, players: int) -> tuple[Fraction, ...]:
         """A payoff for each player, and the closing brace."""

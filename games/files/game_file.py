@@ -7,18 +7,18 @@ import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
+from repgames.engine.automata import Automaton
 from repgames.engine.errors import GameError, LimitError, RepgamesError, quote
 from repgames.engine.expressions import Condition, Value
 from repgames.engine.game import About, Game
 from repgames.engine.limits import TREE_NODES
 from repgames.engine.nodes import Node, ancestry, check_size
-from repgames.engine.parameters import resolve
+from repgames.engine.parameters import Discount, apply_settings, resolve
 from repgames.engine.parser import ValueLike, condition, normalise
 from repgames.engine.tree import Tree, name_fault
 from repgames.games.files.automata import read_automaton
 from repgames.games.files.document import MOST_VALUES, TOO_MANY_VALUES, Item, parse
 from repgames.games.files.fields import Fields
-from repgames.games.files.settings import Discount, apply_settings
 from repgames.games.files.source import Faults
 from repgames.games.files.tables import read_table
 from repgames.games.files.trees import NODE_KEYS, TreeReader
@@ -53,6 +53,7 @@ class _Reader:
                 faults.over_limit(item.line, TOO_MANY_VALUES)
         self.players = self._players()
         self.trees = TreeReader(self.fields, self.players)
+        self.rules = self.fields.formulas(self.top.get("require"), "'require'")
         self.root: Node | None = None
 
     def game(self, settings: Mapping[str, ValueLike]) -> Game:
@@ -118,12 +119,15 @@ class _Reader:
 
     def _require(self) -> list[Condition]:
         rules = []
-        self.rules = self.fields.formulas(self.top.get("require"), "'require'")
         for item in self.rules:
-            text = self.fields.text(item, "a requirement")
+            if not isinstance(item.value, str):
+                self.fields.fault(item, "'require' is a list of inequalities such as 0 <= p < 1")
+                continue
             try:
-                rules.append(condition(text))
+                rules.append(condition(item.value))
             except RepgamesError as error:
+                if self.fields.decimal_commas(self.rules):
+                    break
                 self.fields.refuse(item, "'require'", error)
         return rules
 
@@ -140,15 +144,15 @@ class _Reader:
             self.faults.add(line, "a game needs either a 'tree', or 'strategies' and a 'table'")
         if self.root is None or self.faults.count > before:
             return None
+        tree = None
         with self._locating():
             tree = Tree(self.root, self.players)
-            if tree.has_signals and tree.signals == ("null",):
-                cause = "every signal is null; leave 'signal' out, or give it another name"
-                self.faults.add(self._line(("tree", tree.leaves[0])), cause)
-            return tree
-        return None
+        # Among other signals, null is a name. Alone, it may as well mean that there are none.
+        if tree and (null := self.trees.null_signal) and len(tree.signals) == 1:
+            self.fields.fault(null, "every signal is null; leave 'signal' out, or quote the name")
+        return tree
 
-    def _automata(self) -> dict[str, Any]:
+    def _automata(self) -> dict[str, Automaton]:
         entries = self.fields.mapping(self.top.get("automata"), "'automata'")
         read = {name: read_automaton(name, item, self.fields) for name, item in entries.items()}
         return {name: machine for name, machine in read.items() if machine}

@@ -11,9 +11,9 @@ import math
 import re
 from collections.abc import Mapping, Sequence
 
-from repgames.engine.errors import LimitError, plural, quote
+from repgames.engine.errors import plural, quote
 from repgames.engine.game import Game
-from repgames.engine.nodes import Leaf, check_depth, check_size, simultaneous, table_size
+from repgames.engine.nodes import Leaf, simultaneous, table_size
 from repgames.engine.numbers import ZERO, fraction_text
 from repgames.engine.parser import ValueLike
 from repgames.games.files.gambit_text import (
@@ -62,11 +62,7 @@ def _strategies(scanner: Scanner, players: int) -> list[Sequence[str]]:
         )
     if not all(counts):
         scanner.stop("every player needs at least one strategy")
-    try:
-        check_size(table_size(counts))
-        check_depth(players)
-    except LimitError as error:
-        scanner.faults.over_limit(scanner.line(), error)
+    scanner.check_size(table_size(counts), players, players)
     return [names([""] * each if isinstance(each, int) else each) for each in given]
 
 

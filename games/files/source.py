@@ -27,6 +27,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROL = re.compile("[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ufffe\uffff]")
+_FENCED = re.compile(r"(\s*+)```\w*(\n.*\n)```", re.DOTALL)  # Pasted with its Markdown fence.
 # What word processors, web pages and joined files leave behind. None of it can be seen.
 _UNSEEN = {
     "\r\n": "\n",
@@ -51,8 +52,9 @@ class Faults:
         """Record a fault. Line 0 means the file as a whole."""
         self.count += 1
         self._found[line, cause] = None
-        if len(self._found) >= MOST_PROBLEMS:
-            more = Problem("", f"stopped after {MOST_PROBLEMS} problems")
+        # An alias can repeat one fault without end, so repeats count too, if for less.
+        if len(self._found) >= MOST_PROBLEMS or self.count >= 10 * MOST_PROBLEMS:
+            more = Problem("", "stopped here; there may be more problems")
             raise GameError(*self._problems(), more)
 
     def stop(self, line: int, cause: str) -> NoReturn:
@@ -106,6 +108,10 @@ def decode(data: bytes, faults: Faults) -> str:
     if control := _CONTROL.search(text):
         cause = f"the control character {quote(control[0])} is not text; save the file as UTF-8"
         faults.stop(line_at(text, control.start()), cause)
+    if not text.strip():
+        faults.stop(0, "the file is empty")
+    if fenced := _FENCED.fullmatch(text.rstrip()):
+        text = fenced[1] + fenced[2]
     return unicodedata.normalize("NFC", text)
 
 

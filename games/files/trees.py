@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -9,7 +10,7 @@ from repgames.engine.errors import LimitError, listing, plural, quote, unknown
 from repgames.engine.expressions import Value
 from repgames.engine.nodes import Chance, Leaf, Move, Node, check_size
 from repgames.engine.numbers import ONE
-from repgames.games.files.document import DECIMAL_COMMA, Item
+from repgames.games.files.document import Item
 from repgames.games.files.fields import Fields
 
 # The key that marks each kind of node, and the keys that may go with it.
@@ -17,6 +18,7 @@ _KINDS = {"actions": ("player", "infoset"), "chance": (), "payoffs": ("signal", 
 NODE_KEYS = ("player", "infoset", "actions", "chance", "payoffs", "signal", "signals")
 _BRANCH_KEYS = (*NODE_KEYS, "probability")
 _BROKEN = Leaf(())
+_PADDED = re.compile("0[0-9]")
 
 
 @dataclass(slots=True)
@@ -32,13 +34,15 @@ class _Pending:
 
 
 class TreeReader:
-    """`lines` gives the line of each node built, by the node's `id`."""
+    """`lines` gives each node's line by its `id`; `null_signal` is the last `signal: null` read."""
 
     def __init__(self, fields: Fields, players: Sequence[str]) -> None:
         self.fields, self.players = fields, players
         self.lines: dict[int, int] = {}
+        self.null_signal: Item | None = None
         self._built: dict[int, Node] = {}
         self._order: dict[str, tuple[str, ...]] = {}
+        self._drawn = 0
 
     def node(self, item: Item, record: dict[str, Item]) -> Node:
         """The node at `item`, whose keys the caller has read into `record`."""
@@ -136,11 +140,15 @@ class TreeReader:
         """A leaf, or a draw among leaves that differ in their signals alone."""
         fields, payoffs = self.fields, self._payoffs(record["payoffs"])
         signal, signals = record.get("signal"), record.get("signals")
+        if signal and signal.is_null:
+            self.null_signal = signal
         if not signals:
             return Leaf(payoffs, fields.text(signal, "'signal'") if signal else None)
         if signal:
             fields.fault(signal, "give 'signal' or 'signals', not both")
         odds = fields.mapping(signals, "'signals'")
+        self._drawn += len(odds)  # Aliases can give one long list of signals to many nodes.
+        self.check_size(self._drawn, signals)
         probabilities = tuple(fields.value(each, "a probability") for each in odds.values())
         return Chance(tuple(odds), tuple(Leaf(payoffs, name) for name in odds), probabilities)
 
@@ -154,16 +162,11 @@ class TreeReader:
 
     def _check_count(self, item: Item, entries: list[Item]) -> None:
         miscounted = len(entries) != len(self.players)
-        glued = [i for i, entry in enumerate(entries) if entry.glued]
-        # [1,5] is two payoffs, but [1,5, 2] may have been meant as two as well.
-        if glued and (miscounted or len(glued) < len(entries) - 1):
-            for i in glued:
-                before, after = entries[i - 1], entries[i]
-                if before.bare and before.value[-1:].isdigit() and after.value[:1].isdigit():
-                    written = quote(f"{before.value},{after.value}")
-                    cause = f"{DECIMAL_COMMA}, and put a space after each comma between payoffs"
-                    self.fields.fault(after, f"a comma splits {written}; {cause}")
-                    return
+        glued = [entry.value for entry in entries if entry.glued]
+        # [1,5] is two payoffs, but [1,5, 2] may be meant as two as well, and [1,000] as one.
+        doubtful = miscounted or len(glued) < len(entries) - 1 or any(map(_PADDED.match, glued))
+        if glued and doubtful and self.fields.decimal_commas(entries):
+            return
         if miscounted:
             count = f"{plural(len(entries), 'payoff')} for {plural(len(self.players), 'player')}"
             self.fields.fault(item, f"{count}; list them in brackets, with commas between")
