@@ -53,15 +53,15 @@ WithinStageOption = Annotated[
 ]
 
 
-def read_settings(assignments: list[str] | None) -> dict[str, str]:
-    """The values of `--set`, by name."""
+def read_settings(assignments: list[str] | None, flag: str = "--set") -> dict[str, str]:
+    """The values of a repeatable NAME=VALUE option, by name."""
     settings: dict[str, str] = {}
     for assignment in assignments or ():
         name, _, value = (part.strip() for part in assignment.partition("="))
         if not name or not value:
-            raise RepgamesError(f"--set takes NAME=VALUE, not {quote(assignment)}")
+            raise RepgamesError(f"{flag} takes NAME=VALUE, not {quote(assignment)}")
         if settings.setdefault(name, value) != value:
-            raise RepgamesError(f"--set gives {quote(name)} two values")
+            raise RepgamesError(f"{flag} gives {quote(name)} two values")
     return settings
 
 

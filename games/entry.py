@@ -21,6 +21,11 @@ class Entry:
     builder: Callable[[Settings, tuple[str, ...]], Game]
     automata: tuple[str, ...] = ()
 
+    @property
+    def variant(self) -> bool:
+        """Is this an extension of its paper's main game?"""
+        return self.name not in (self.paper, f"{self.paper}-compact")
+
     def build(self, settings: Mapping[str, ValueLike], automata: tuple[str, ...] = ()) -> Game:
         family = Family(self.build, dict(settings), self.automata)
         return self.builder(Settings(self.name, self.title, self.citation, family), automata)

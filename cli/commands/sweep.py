@@ -1,0 +1,125 @@
+"""`sweep`."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from repgames.cli.commands.solve import Concept, Refinement
+from repgames.cli.options import GameArgument, SetOption, WithinStage, read_settings
+from repgames.cli.output import emit
+from repgames.cli.progress import say, status_line
+from repgames.engine.limits import SOLVE_SECONDS
+
+_ANALYSES = "solve, check, discount-range, best-response, payoff-set, dominance or minmax."
+
+
+def _passed(*names: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="For the analysis")
+
+
+def sweep(
+    game: GameArgument,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            "--vary",
+            metavar="NAME=VALUES",
+            help="An axis: START:STOP:STEP, ends included, or a list such as 1,2,5. Repeatable.",
+        ),
+    ],
+    output: Annotated[
+        Path,
+        typer.Option("-o", "--output", metavar="FILE", help=".csv or .jsonl. Run again to resume."),
+    ],
+    analysis: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help=f"{_ANALYSES} By default check, given an automaton, else solve."
+        ),
+    ] = None,
+    settings: SetOption = None,
+    automaton: Annotated[str | None, _passed(metavar="NAME", help="As for 'check'.")] = None,
+    player: Annotated[str | None, _passed(metavar="NAME", help="As for 'best-response'.")] = None,
+    within_stage: Annotated[WithinStage | None, _passed(help="As for 'check'.")] = None,
+    tolerance: Annotated[
+        str | None, _passed(metavar="X", help="As for 'check' or 'payoff-set'.")
+    ] = None,
+    concept: Annotated[Concept | None, _passed(metavar="NAME", help="As for 'solve'.")] = None,
+    pure: Annotated[bool, _passed("--pure", help="As for 'solve' or 'minmax'.")] = False,
+    refine: Annotated[Refinement | None, _passed(help="As for 'solve'.")] = None,
+    weak: Annotated[bool, _passed("--weak", help="As for 'dominance'.")] = False,
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="For each point.")
+    ] = SOLVE_SECONDS,
+    decimals: Annotated[
+        int | None, typer.Option(metavar="N", help="Round a CSV file's numbers to N places.")
+    ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Plot a column: .pdf, .svg, .png or .tex.")
+    ] = None,
+    column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The column to plot; by default the first.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Start again, whatever the file holds.")
+    ] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Run an analysis over a grid of parameter values, and write a row for each point."""
+    from repgames import exports, studies
+
+    choices = {"within_stage": within_stage, "concept": concept, "refine": refine}
+    if refine and not concept:
+        choices["concept"] = Concept.SEQUENTIAL
+    options: dict[str, Any] = {name: choice and choice.value for name, choice in choices.items()}
+    options |= {"automaton": automaton, "player": player, "tolerance": tolerance}
+    options |= {"pure": pure, "weak": weak}
+    with _progress_bar() as progress:
+        done = studies.sweep(
+            game,
+            analysis or ("check" if automaton else "solve"),
+            read_settings(vary, "--vary"),
+            output,
+            settings=read_settings(settings),
+            options={name: value for name, value in options.items() if value},
+            time_limit=time_limit,
+            decimals=decimals,
+            workers=workers,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    emit(done, as_json)
+    if plot:
+        exports.write(done.chart(column), plot)
+        say(f"wrote {plot}")
+    raise typer.Exit(done.exit_status)
+
+
+@contextlib.contextmanager
+def _progress_bar() -> Iterator[Callable[[int, int], None]]:
+    if not sys.stderr.isatty():
+        with status_line() as status:
+            yield lambda done, total: status(f"{done:,} of {total:,} points")
+        return
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("sweeping", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def register(app: typer.Typer) -> None:
+    app.command("sweep", rich_help_panel="Studies")(sweep)

@@ -1,0 +1,115 @@
+"""A report of many results: one web page that works offline, and one LaTeX document."""
+
+from __future__ import annotations
+
+import dataclasses
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from markupsafe import Markup
+
+from repgames.engine.automata import Automaton
+from repgames.engine.charts import Chart
+from repgames.engine.errors import RepgamesError
+from repgames.engine.game import Game
+from repgames.engine.tables import Table
+from repgames.exports.escaping import Latex
+from repgames.exports.notebook import abridged
+from repgames.exports.rendering import content
+from repgames.exports.style import Style
+from repgames.exports.tables.html import html_page
+from repgames.exports.tables.latex import latex_tables
+from repgames.exports.templating import fill, latex_document
+
+Picture = Game | Automaton | Chart
+
+_LATEX_SECONDS = 300
+
+
+@dataclass(frozen=True)
+class Part:
+    """One result, already set in both forms, so that worker processes can do the setting."""
+
+    heading: str
+    summary: str
+    html: Markup
+    latex: Latex
+    links: tuple[str, ...]
+    folded: bool
+
+    @classmethod
+    def of(
+        cls,
+        heading: str,
+        style: Style,
+        *,
+        summary: str = "",
+        tables: Sequence[Table] = (),
+        pictures: Sequence[Picture] = (),
+        links: Sequence[str] = (),
+        folded: bool = True,
+    ) -> Part:
+        shown = abridged(tuple(tables))
+        inside = dataclasses.replace(style, standalone=False)
+        figures = [Markup(content(picture, "svg", inside)) for picture in pictures]
+        html = fill(
+            "figures.html", style, pictures=figures, tables=Markup(content(shown, "html", inside))
+        )
+        drawings = [
+            f"\\begin{{center}}\n{content(p, 'latex', inside)!s}\\end{{center}}\n" for p in pictures
+        ]
+        latex = "".join(drawings) + latex_tables(shown, dataclasses.replace(style, standalone=True))
+        return cls(heading, summary, Markup(html), Latex(latex), tuple(links), folded)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A game or an audit. One that is `minor` is folded on the page and left out of the PDF."""
+
+    title: str
+    anchor: str
+    parts: tuple[Part, ...]
+    minor: bool = False
+
+
+@dataclass(frozen=True)
+class Chapter:
+    title: str
+    anchor: str
+    sections: tuple[Section, ...]
+
+
+def web_page(title: str, chapters: Sequence[Chapter], links: Sequence[str], style: Style) -> str:
+    body = fill("report.html", style, title=title, chapters=chapters, links=links)
+    return html_page(body, style, title)
+
+
+def latex_report(title: str, chapters: Sequence[Chapter], style: Style) -> str:
+    return latex_document(fill("report.tex", style, title=title, chapters=chapters), style)
+
+
+def compile_pdf(source: str) -> bytes:
+    """The PDF of a LaTeX document, built away from the user's files."""
+    program = shutil.which("pdflatex")
+    if program is None:
+        raise RepgamesError("pdflatex is not on the PATH")
+    command = [program, "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape", "r.tex"]
+    with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "r.tex").write_text(source, encoding="utf-8")
+        # The second run fills in the table of contents.
+        for _ in range(2 if "\\tableofcontents" in source else 1):
+            try:
+                done = subprocess.run(
+                    command, cwd=scratch, stdin=subprocess.DEVNULL, capture_output=True,
+                    text=True, errors="replace", timeout=_LATEX_SECONDS, check=False,
+                )  # fmt: skip
+            except (OSError, subprocess.TimeoutExpired) as error:
+                raise RepgamesError(f"pdflatex did not finish: {error}") from None
+            if done.returncode:
+                errors = [line for line in done.stdout.splitlines() if line.startswith("!")]
+                raise RepgamesError(f"pdflatex failed: {errors[0] if errors else 'no message'}")
+        return Path(scratch, "r.pdf").read_bytes()

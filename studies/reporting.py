@@ -1,0 +1,81 @@
+"""Writes the report on one game, and publishes any report's files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+
+from repgames.engine.errors import RepgamesError
+from repgames.engine.game import Game
+from repgames.engine.limits import SOLVE_SECONDS, Deadline
+from repgames.engine.results.report import Report
+from repgames.engine.tables import Table
+from repgames.exports.documents import Chapter, Section, compile_pdf, latex_report, web_page
+from repgames.exports.folder import Folder
+from repgames.exports.style import Style
+from repgames.studies.dossier import compile_dossier
+
+PAGE, SOURCE, PDF = "index.html", "report.tex", "report.pdf"
+
+
+def report(
+    game: Game,
+    folder: str | os.PathLike[str] = "report",
+    *,
+    pdf: bool = True,
+    time_limit: float | None = SOLVE_SECONDS,
+    overwrite: bool = False,
+    progress: Callable[[str], None] | None = None,
+    **style: object,
+) -> Report:
+    """Solve, check and export a game into `folder`, with a web page and, given TeX, a PDF.
+
+    `time_limit` is for each analysis. `style` takes the options of `exports.render`.
+
+    >>> from repgames import games
+    >>> report(games.load("examples/beer-quiche.yaml"), "lecture", pdf=False).page.as_posix()
+    'lecture/index.html'
+    """
+    Deadline(time_limit)  # Refuses a bad limit before any work.
+    options, target = Style.of(**style), open_folder(folder, overwrite)
+    title = game.title or "Untitled game"
+    if progress:
+        progress(f"analysing {title}")
+    dossier = compile_dossier(game, game.about.name or "game", "", options, time_limit)
+    chapters = [Chapter("", "", (Section("", "", tuple(dossier.parts)),))]
+    summary = Table(title, ("Analysis", "Result"), tuple(dossier.findings.items()))
+    files, note = publish(target, title, chapters, dossier.files, options, pdf, progress)
+    return Report(target.path, files, (summary,), note, dossier.cut_short)
+
+
+def open_folder(folder: str | os.PathLike[str], overwrite: bool) -> Folder:
+    target = Folder(folder, overwrite)
+    target.check([PAGE, SOURCE, PDF])
+    return target
+
+
+def publish(
+    target: Folder,
+    title: str,
+    chapters: Sequence[Chapter],
+    files: Mapping[str, str | bytes],
+    style: Style,
+    pdf: bool,
+    progress: Callable[[str], None] | None,
+) -> tuple[tuple[str, ...], str]:
+    """Write the page, the document and `files`. Returns their names, and why there is no PDF."""
+    source = latex_report(title, chapters, style)
+    documents: dict[str, str | bytes] = {SOURCE: source}
+    note = "" if pdf else "No PDF was asked for."
+    if pdf:
+        if progress:
+            progress("compiling the PDF")
+        try:
+            documents = {PDF: compile_pdf(source), **documents}
+        except RepgamesError as error:
+            note = f"No PDF: {error}. {SOURCE} is its source."
+    everything = {**files, **documents, PAGE: web_page(title, chapters, list(documents), style)}
+    target.publish(everything)
+    if PDF not in documents:
+        target.withdraw(PDF)
+    return tuple(sorted(everything)), note

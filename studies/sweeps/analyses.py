@@ -1,0 +1,179 @@
+"""The analyses that a sweep can run, and the columns that sum each one up."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from repgames import solvers
+from repgames.engine.errors import RepgamesError, quote, unknown
+from repgames.engine.game import Game
+from repgames.engine.results.base import Result
+from repgames.engine.tables import Cell, Phrase
+
+Measures: TypeAlias = Mapping[str, Cell]
+
+
+@dataclass(frozen=True)
+class _Recipe:
+    """`each` names the columns that every player gets; `measure` returns the others first."""
+
+    solver: str
+    columns: tuple[str, ...]
+    each: tuple[str, ...]
+    measure: Callable[[Any], tuple[Sequence[Cell], Sequence[Mapping[str, Cell]]]]
+
+
+def _by_player(players: Iterable[str], values: Iterable[Cell]) -> dict[str, Cell]:
+    return dict(zip(players, values, strict=False))
+
+
+def _ranges(players: Sequence[str], points: Sequence[Sequence[Any]]) -> list[dict[str, Cell]]:
+    columns = list(zip(*points, strict=True))
+    return [_by_player(players, map(extreme, columns)) for extreme in (min, max)]
+
+
+def _solve(found: Any) -> Any:
+    listed = found.equilibria
+    firsts = [listed[group[0]] for group in getattr(found, "outcomes", ())]
+    play = Phrase.join(" | ", (each.play(each.on_path) for each in firsts))
+    ranges = _ranges(found.game.players, [each.payoffs for each in listed])
+    return (len(listed), len(firsts) or None, found.complete, play), ranges
+
+
+def _check(found: Any) -> Any:
+    worst = found.deviation
+    who = (worst.player, worst.state, worst.action or worst.strategy) if worst else (None,) * 3
+    values = _by_player(found.subject.game.players, found.value)
+    return (found.equilibrium, found.largest_gain, *who, found.exact), [values]
+
+
+def _discount_range(found: Any) -> Any:
+    ends = [end for interval in found.intervals for end in interval.ends] or [None]
+    whole = Phrase.join(" and ", (interval.cell for interval in found.intervals))
+    return (ends[0], ends[-1], len(found.intervals), whole), []
+
+
+def _best_response(found: Any) -> Any:
+    gain = found.value - found.prescribed_value
+    return (found.value, found.prescribed_value, gain, len(found.departures), found.exact), []
+
+
+def _payoff_set(found: Any) -> Any:
+    inner, outer = (_ranges(found.players, bound) for bound in (found.inner, found.outer))
+    return (found.gap, not found.outer), [*inner, *outer]
+
+
+def _dominance(found: Any) -> Any:
+    players = found.game.players
+    return (len(found.steps),), [_by_player(players, map("; ".join, found.survivors))]
+
+
+def _minmax(found: Any) -> Any:
+    return (), [_by_player(found.game.players, found.values)]
+
+
+_RECIPES = {
+    "solve": _Recipe(
+        "solve", ("equilibria", "outcomes", "complete", "play"), ("lowest", "highest"), _solve
+    ),
+    "check": _Recipe(
+        "check",
+        ("equilibrium", "gain", "deviator", "state", "deviation", "exact"),
+        ("value",),
+        _check,
+    ),
+    "discount-range": _Recipe(
+        "discount_range", ("lowest", "highest", "intervals", "range"), (), _discount_range
+    ),
+    "best-response": _Recipe(
+        "best_response", ("value", "prescribed", "gain", "departures", "exact"), (), _best_response
+    ),
+    "payoff-set": _Recipe(
+        "payoff_set",
+        ("gap", "empty"),
+        ("inner lowest", "inner highest", "outer lowest", "outer highest"),
+        _payoff_set,
+    ),
+    "dominance": _Recipe("dominance", ("removed",), ("survivors",), _dominance),
+    "minmax": _Recipe("minmax", (), ("minmax",), _minmax),
+}
+NAMES = tuple(_RECIPES)
+
+
+@dataclass(frozen=True)
+class Named:
+    """One of our solvers, with its options."""
+
+    name: str
+    options: Mapping[str, Any]
+
+    @property
+    def identity(self) -> object:
+        return self.name, sorted((key, str(value)) for key, value in self.options.items())
+
+    def columns(self, game: Game) -> tuple[str, ...]:
+        """The columns; and an error now for an option that would fail at every point."""
+        automaton, player = self.options.get("automaton"), self.options.get("player")
+        if automaton is not None and automaton not in game.automaton_names:
+            raise RepgamesError(unknown("automaton", automaton, game.automaton_names))
+        if player is not None:
+            game.player_index(player)
+        recipe = _RECIPES[self.name]
+        lasting = self.name == "payoff-set"
+        players = [p for p in game.players if not (lasting and p in game.short_run)]
+        return (*recipe.columns, *(f"{kind} {p}" for kind in recipe.each for p in players))
+
+    def measure(self, game: Game, time_limit: float | None) -> tuple[Measures, Result | None]:
+        recipe = _RECIPES[self.name]
+        result = getattr(solvers, recipe.solver)(game, **self.options, time_limit=time_limit)
+        overall, groups = recipe.measure(result)
+        measures = dict(zip(recipe.columns, overall, strict=True))
+        for kind, group in zip(recipe.each, groups, strict=True):
+            measures |= {f"{kind} {player}": value for player, value in group.items()}
+        return measures, result
+
+
+@dataclass(frozen=True)
+class Custom:
+    """The user's own function of a game."""
+
+    function: Callable[[Game], Measures]
+    names: tuple[str, ...]
+
+    @property
+    def identity(self) -> object:
+        return getattr(self.function, "__qualname__", ""), self.names
+
+    def columns(self, game: Game) -> tuple[str, ...]:
+        return self.names
+
+    def measure(self, game: Game, time_limit: float | None) -> tuple[Measures, Result | None]:
+        return self.function(game), None
+
+
+Analysis: TypeAlias = Named | Custom
+
+
+def choose_analysis(
+    analysis: str | Callable[[Game], Measures], options: Mapping[str, Any], columns: Sequence[str]
+) -> Analysis:
+    if callable(analysis):
+        if options or not columns:
+            raise RepgamesError("an analysis of your own takes columns=[...], and no options")
+        return Custom(analysis, tuple(columns))
+    if analysis not in _RECIPES:
+        raise RepgamesError(unknown("analysis", analysis, NAMES))
+    if columns:
+        raise RepgamesError(f"the analysis {quote(analysis)} has its own columns")
+    signature = inspect.signature(getattr(solvers, _RECIPES[analysis].solver))
+    ours = ("game", "time_limit", "progress", "preview")
+    accepted = {name: p for name, p in signature.parameters.items() if name not in ours}
+    for name in options.keys() - accepted.keys():
+        raise RepgamesError(f"the analysis {quote(analysis)} takes no {quote(name)}")
+    for name, parameter in accepted.items():
+        if parameter.default is parameter.empty and name not in options:
+            raise RepgamesError(f"the analysis {quote(analysis)} needs --{name}")
+    return Named(analysis, dict(options))

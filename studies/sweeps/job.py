@@ -1,0 +1,93 @@
+"""What a worker does: turn some points of the grid into finished lines."""
+
+from __future__ import annotations
+
+import functools
+import pickle
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from repgames.engine.errors import RepgamesError, TimeLimitError, listing
+from repgames.engine.game import Game
+from repgames.engine.tables import Cell
+from repgames.studies.sweeps.analyses import Analysis
+from repgames.studies.sweeps.grid import Grid
+from repgames.studies.sweeps.store import csv_line, json_line
+from repgames.studies.sweeps.watchdog import Watchdog
+
+# A solver that watches the clock itself gets this long to hand over what it has.
+_GRACE_SECONDS = 2.0
+
+
+@dataclass(frozen=True)
+class Job:
+    fingerprint: str
+    pickled_game: bytes
+    grid: Grid
+    analysis: Analysis
+    measures: tuple[str, ...]
+    time_limit: float | None
+    tabular: bool
+    decimals: int | None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return ("sweep", "point", "status", *self.grid.axes, *self.measures, "message")
+
+    def run(self, points: Sequence[int], seconds: float) -> tuple[list[bytes], float]:
+        """The lines of the first of `points` that fit in about `seconds`, and the time taken."""
+        lines, start = [], time.monotonic()
+        limit = self.time_limit and self.time_limit + min(_GRACE_SECONDS, self.time_limit)
+        with Watchdog(limit) as watchdog:
+            for point in points:
+                lines.append(self._attempt(point, watchdog))
+                if time.monotonic() - start > seconds:
+                    break
+        return lines, time.monotonic() - start
+
+    def _attempt(self, point: int, watchdog: Watchdog) -> bytes:
+        try:
+            return watchdog.run(lambda: self._compute(point))
+        except TimeLimitError as error:
+            return self.line(point, "timeout", str(error))
+        except RepgamesError as error:
+            return self.line(point, "error", str(error))
+        except Exception as error:  # The analysis may be the user's own code.
+            return self.line(point, "error", f"{type(error).__name__}: {error}")
+
+    def _compute(self, point: int) -> bytes:
+        game = _unpickled(self.pickled_game).with_parameters(**self.grid[point])
+        measures, result = self.analysis.measure(game, self.time_limit)
+        if extra := measures.keys() - set(self.measures):
+            raise RepgamesError(f"this point has columns that the sweep lacks: {listing(extra)}")
+        if result is None:
+            return self.line(point, "ok", "", measures)
+        whole = None if self.tabular else result.to_json()
+        if result.exit_status == 3:
+            return self.line(point, "incomplete", result.summary(), measures, whole)
+        return self.line(point, "ok", "", measures, whole)
+
+    def line(
+        self,
+        point: int,
+        status: str,
+        message: str,
+        measures: Mapping[str, Cell] | None = None,
+        result: dict[str, Any] | None = None,
+    ) -> bytes:
+        cells = (
+            *(self.fingerprint, point, status, *self.grid[point].values()),
+            *((measures or {}).get(name) for name in self.measures),
+            message or None,
+        )
+        if self.tabular:
+            return csv_line(cells, self.decimals)
+        return json_line({**dict(zip(self.columns, cells, strict=True)), "result": result})
+
+
+@functools.lru_cache(maxsize=1)
+def _unpickled(data: bytes) -> Game:
+    game: Game = pickle.loads(data)
+    return game
