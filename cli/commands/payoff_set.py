@@ -1,0 +1,114 @@
+"""`payoff-set`."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from repgames.cli.options import (
+    GameArgument,
+    SetOption,
+    TimeLimitOption,
+    WithinStage,
+    WithinStageOption,
+    load_game,
+)
+from repgames.cli.output import prints_result
+from repgames.cli.progress import say, status_line
+from repgames.engine.errors import RepgamesError
+from repgames.engine.limits import SOLVE_SECONDS
+from repgames.engine.results.base import Result
+
+if TYPE_CHECKING:
+    from repgames.engine.results.payoff_sets import PayoffSet
+
+
+def payoff_set(
+    game: GameArgument,
+    within_stage: WithinStageOption = WithinStage.SEQUENTIAL,
+    tolerance: Annotated[
+        str,
+        typer.Option(metavar="X", help="The gap to reach, as a share of the range of payoffs."),
+    ] = "1e-4",
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    attain: Annotated[
+        str | None,
+        typer.Option(
+            metavar="X,Y",
+            help="Write to -o FILE.yaml the game with an automaton 'attain' worth these payoffs.",
+        ),
+    ] = None,
+    frequency: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="SIGNAL", help="Bound how often these signals can occur instead. Repeatable."
+        ),
+    ] = None,
+    deltas: Annotated[
+        str | None,
+        typer.Option(metavar="A,B,...", help="Compare the sets at these discount factors."),
+    ] = None,
+    settings: SetOption = None,
+    certificate: Annotated[Path | None, typer.Option(hidden=True)] = None,
+) -> Result:
+    """Bound the set of perfect public equilibrium payoffs, from inside and outside."""
+    from repgames import solvers
+    from repgames.solvers.sets.certificates import read_point
+
+    if sum(option is not None for option in (attain, frequency or None, deltas)) > 1:
+        raise RepgamesError("choose one of --attain, --frequency and --deltas")
+    if attain is not None and not (certificate and certificate.suffix.lower() in (".yaml", ".yml")):
+        raise RepgamesError("--attain writes a game file; name it with -o FILE.yaml")
+    loaded = load_game(game, settings)
+    players = [loaded.players[i] for i in loaded.long_run]
+    point = () if attain is None else read_point(players, attain.strip("()[] ").split(","))
+    with status_line() as progress:
+        options: dict[str, Any] = {
+            "within_stage": within_stage.value,
+            "tolerance": tolerance,
+            "time_limit": time_limit,
+            "progress": progress,
+        }
+        if frequency:
+            return solvers.signal_frequency(loaded, frequency, **options)
+        if deltas is not None:
+            return solvers.payoff_sets(loaded, deltas.split(","), **options)
+        result = solvers.payoff_set(loaded, **options)
+    if point and certificate:
+        _certify(result, point, certificate)
+    return result
+
+
+def _certify(result: "PayoffSet", point: tuple[Any, ...], path: Path) -> None:
+    from repgames import exports, solvers
+    from repgames.engine.errors import plural
+    from repgames.engine.results.payoff_sets import rounded_up
+
+    game = solvers.attain(result, point)
+    exports.write(game, path)
+    options = "--automaton attain" + " --within-stage nash" * (result.within_stage == "nash")
+    gain = "no deviation gains anything"
+    if result.witness and result.witness.gain:
+        gain = f"no deviation gains over {rounded_up(result.witness.gain)}"
+        options += f" --tolerance {rounded_up(max(result.witness.gain, 1e-9))}"
+    states = plural(len(game.automata["attain"].states), "state")
+    say(f"wrote {path}: {states}, {gain}; verify it with 'repgames check FILE {options}'")
+
+
+def _output_is_certificate(command: Callable[..., None]) -> Callable[..., None]:
+    """With --attain, -o names the game file, and the result goes to the screen."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        if arguments["attain"] is not None:
+            arguments.update(certificate=arguments["output"], output=None)
+        command(**arguments)
+
+    return run
+
+
+def register(app: typer.Typer) -> None:
+    command = _output_is_certificate(prints_result(payoff_set))
+    app.command("payoff-set", rich_help_panel="Repeated game")(command)

@@ -1,0 +1,86 @@
+"""Bounds on how often some signals can occur in equilibrium."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from repgames.engine.errors import listing
+from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.payoff_sets import CLASS, Witness, class_notes, heading, patience
+from repgames.engine.tables import Payoffs, Table
+
+if TYPE_CHECKING:
+    from repgames.engine.automata import Automaton
+    from repgames.engine.game import Game
+
+
+@dataclass(frozen=True, repr=False)
+class SignalFrequency(Result):
+    """Some PPE gives `signals` the discounted frequency `lower`, and none gives more than `upper`.
+
+    `lower` is None if no equilibrium was found, and `upper` too if there is none.
+    """
+
+    game: Game
+    within_stage: str
+    signals: tuple[str, ...]
+    lower: float | None
+    upper: float | None
+    stopped: str
+    witness: Witness | None
+
+    @property
+    def automaton(self) -> Automaton | None:
+        """The equilibrium that reaches `lower`."""
+        return self.witness.automaton if self.witness else None
+
+    @property
+    def payoffs(self) -> tuple[float, ...] | None:
+        """The long-run players' payoffs in that equilibrium."""
+        return tuple(map(float, self.witness.values[0])) if self.witness else None
+
+    @property
+    def complete(self) -> bool:
+        return not self.stopped
+
+    @property
+    def exit_status(self) -> int:
+        return 0 if self.complete else 3
+
+    def summary(self) -> str:
+        if self.upper is None:
+            return "no PPE in pure stage strategies"
+        low = "" if self.lower is None else f"at least {self.lower:.6f}, "
+        return f"{low}at most {self.upper:.6f}" + ("" if self.complete else ", incomplete")
+
+    def tables(self) -> tuple[Table, ...]:
+        title = f"{heading(self.game, 'largest frequency in a PPE')} at {patience(self.game)}"
+        notes = class_notes(self.game, self.within_stage, self.stopped)
+        if self.upper is None:
+            return (Table(f"{title}: {self.summary()}", notes=notes),)
+        meaning = "The frequency is discounted: period t counts (1 - δ) δ^t."
+        if self.witness:
+            players = ", ".join(self.game.players[i] for i in self.game.long_run)
+            meaning += f" The lower bound, with payoffs for {players}, is reached by {self.witness.note()}."
+        payoffs = self.payoffs and Payoffs(tuple(round(x, 9) + 0.0 for x in self.payoffs))
+        lower = None if self.lower is None else round(self.lower, 9)
+        row = listing(self.signals), lower, round(self.upper, 9), payoffs or None
+        return (
+            Table(title, ("Signals", "At least", "At most", "Payoffs"), (row,), (meaning, *notes)),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "players": [self.game.players[i] for i in self.game.long_run],
+            "signals": list(self.signals),
+            "lower": self.lower,
+            "upper": self.upper,
+            "payoffs": jsonable(self.payoffs),
+            "gain": (self.witness.gain or "0") if self.witness else None,
+            "complete": self.complete,
+            "stopped": self.stopped or None,
+            "class": CLASS,
+            "within_stage": self.within_stage,
+            "monitoring": self.game.monitoring,
+        }

@@ -1,0 +1,241 @@
+"""Squeezes the equilibrium set between an outer and an inner bound, adding directions as needed.
+
+The outer bound's programs generate a point in each direction. The sides of those points' hull
+show where the directions are too few, and the points are where the inner bound's search begins.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from repgames.engine.errors import TimeLimitError
+from repgames.engine.limits import Deadline
+from repgames.solvers.sets import machines, polygons
+from repgames.solvers.sets.inner import Seeds, self_generate
+from repgames.solvers.sets.machines import Machine
+from repgames.solvers.sets.outer import Outer
+from repgames.solvers.sets.plans import Arrays, Plan
+from repgames.solvers.sets.profiles import all_plans
+from repgames.solvers.sets.setting import Setting
+from repgames.solvers.sets.simplex import Floats
+
+_FINEST = 1e-12
+_MOST_CELLS = 30_000_000  # Plans times directions times the size of a basis.
+
+OUT_OF_PRECISION = "the bounds came no closer in floating-point arithmetic"
+OUT_OF_ROOM = "more directions would not fit in memory"
+DOUBTFUL_BELIEFS = (
+    "beliefs off the path matter here: the outer bound allows every consistent one, and the "
+    "inner bound uses only some"
+)
+
+
+@dataclass
+class Bounds:
+    """Every equilibrium has `directions @ x <= levels`, unless `empty` says that there is none.
+
+    `machine` holds equilibria. `stopped` says why the two are further apart than was asked.
+    """
+
+    directions: Floats
+    levels: Floats
+    centre: Floats
+    empty: bool = False
+    machine: Machine = field(default_factory=list)
+    stopped: str = ""
+
+    @classmethod
+    def box(cls, setting: Setting) -> Bounds:
+        floor = setting.floor
+        directions = np.concatenate([np.eye(len(floor)), -np.eye(len(floor))])
+        return cls(directions, np.concatenate([np.ones(len(floor)), -floor]), (1 + floor) / 2)
+
+    @property
+    def outer(self) -> Floats:
+        """The outer bound's vertices, on one or two axes."""
+        if self.empty:
+            return self.directions[:0]
+        return polygons.enclosed(self.directions, self.levels, self.centre)
+
+    @property
+    def inner(self) -> Floats:
+        """The values of the machine's states."""
+        return machines.points(self.machine, len(self.centre))
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Work goes on until `gap` of the bounds is within `tolerance`."""
+
+    gap: Callable[[Bounds], float]
+    tolerance: float
+    progress: Callable[[str], None] | None
+
+
+def squeeze(setting: Setting, goal: Goal, deadline: Deadline) -> Bounds:
+    """Bounds that meet the goal, or the best so far and the reason."""
+    try:
+        plans = all_plans(setting, deadline)
+    except TimeLimitError:
+        bounds = Bounds.box(setting)
+        bounds.stopped = deadline.message
+        return bounds
+    if plans.possible is plans.sure:
+        return _Search(setting, plans.sure, goal, deadline).run()
+    half = Deadline(max(deadline.remaining / 2, 1e-9))
+    bounds = _Search(setting, plans.possible, goal, half).run()
+    sure = _Search(setting, plans.sure, goal, deadline).run()
+    bounds.machine = sure.machine
+    timed_out = deadline.message if bounds.stopped == half.message else bounds.stopped
+    met = goal.gap(bounds) <= goal.tolerance
+    bounds.stopped = "" if met else timed_out or sure.stopped or DOUBTFUL_BELIEFS
+    return bounds
+
+
+def generate(
+    setting: Setting, plans: Sequence[Plan], arrays: Arrays, seeds: Seeds, deadline: Deadline
+) -> Machine:
+    """The equilibria found from these seeds, and those that repeat one profile for ever."""
+    policy = self_generate(arrays, seeds, deadline)
+    found = machines.verified(policy, plans, arrays, setting.discounts) if policy else []
+    return machines.with_stage_equilibria(found, plans)
+
+
+class _Search:
+    def __init__(self, setting: Setting, plans: list[Plan], goal: Goal, deadline: Deadline) -> None:
+        self.setting, self.plans, self.goal, self.deadline = setting, plans, goal, deadline
+        self.bounds = Bounds.box(setting)
+        self.bounds.machine = machines.with_stage_equilibria([], plans)
+        self.bounds.empty = not plans
+        self.gap = np.inf
+
+    def run(self) -> Bounds:
+        if not self.plans:
+            return self.bounds
+        outer = Outer(
+            Arrays.of(self.plans, self.setting.discounts), self.setting.floor, self.deadline
+        )
+        try:
+            self.bounds.stopped = self._refine(outer)
+        except TimeLimitError:
+            self.bounds.stopped = self.deadline.message
+        self._record(outer)
+        if self.bounds.stopped and self.goal.gap(self.bounds) <= self.goal.tolerance:
+            self.bounds.stopped = ""
+        return self.bounds
+
+    def _refine(self, outer: Outer) -> str:
+        """Add the directions in which one step loses over `threshold`; lower that until it is enough."""
+        first = _first_directions(self.setting)
+        if len(first):
+            outer.add(first, outer.support(first))
+        threshold, error = self.goal.tolerance, 1e-2
+        reserve = self.deadline.remaining * 0.9  # By then, have an inner bound to fall back on.
+        while True:
+            settled = outer.settle(max(error, threshold) / 10)
+            if outer.empty:
+                return ""
+            self._report(outer)
+            directions, levels, errors = self._candidates(outer)
+            error = errors.max(initial=0)
+            if error <= threshold or self.deadline.remaining < reserve:
+                reserve = self.deadline.remaining * 0.8
+                settled = outer.settle(_FINEST * 10)
+                if outer.empty or self._close_in(outer) <= self.goal.tolerance:
+                    return ""
+                directions, levels, errors = self._candidates(outer)
+            if error <= threshold and settled:
+                if threshold <= _FINEST:
+                    return OUT_OF_PRECISION
+                shortfall = np.clip(0.7 * self.goal.tolerance / self.gap, 1 / 16, 1 / 2)
+                threshold = max(min(threshold, 2 * errors.max(initial=0)) * shortfall, _FINEST)
+            chosen = errors > max(threshold, errors.max(initial=0) / 100)
+            if outer.shares[:, 0].size * (len(outer.levels) + chosen.sum()) > _MOST_CELLS:
+                self._close_in(outer)
+                return OUT_OF_ROOM
+            if chosen.any():
+                outer.add(directions[chosen], levels[chosen])
+
+    def _candidates(self, outer: Outer) -> tuple[Floats, Floats, Floats]:
+        """New directions, valid levels for them, and how far those are above the points."""
+        directions = _sides(outer.points, upward=self.setting.tracked is not None)
+        if len(directions):
+            closest = outer.directions[(directions @ outer.directions.T).argmax(1)]
+            directions = directions[abs(directions - closest).max(1) > _FINEST]
+        if not len(directions):
+            return directions, np.zeros(0), np.zeros(0)
+        levels = outer.support(directions)
+        return directions, levels, levels - (directions @ outer.points.T).max(1)
+
+    def _close_in(self, outer: Outer) -> float:
+        """Look for a better inner bound, and return the gap."""
+        self._record(outer)
+        bounds = self.bounds
+        self.gap, previous = self.goal.gap(bounds), bounds.machine
+        if self.gap > polygons.RESOLUTION:
+            bounds.machine = generate(
+                self.setting, self.plans, outer.arrays, _seeds(outer), self.deadline
+            )
+            if (gap := self.goal.gap(bounds)) < self.gap:
+                self.gap = gap
+            else:
+                bounds.machine = previous
+        return self.gap
+
+    def _record(self, outer: Outer) -> None:
+        bounds = self.bounds
+        bounds.directions, bounds.levels, bounds.empty = outer.directions, outer.levels, outer.empty
+        bounds.centre = outer.points.mean(0)
+
+    def _report(self, outer: Outer) -> None:
+        if self.goal.progress:
+            gap = f"gap {self.gap:.1e} of the range" if self.gap < np.inf else "no inner bound yet"
+            self.goal.progress(
+                f"{len(outer.levels):,} directions, {len(outer.alive):,} profiles, {gap}"
+            )
+
+
+def _first_directions(setting: Setting) -> Floats:
+    """The diagonals. A frequency is only ever maximised, so none of them points down its axis."""
+    grid = np.array(list(itertools.product((-1.0, 0.0, 1.0), repeat=len(setting.discounts))))
+    grid = grid[(abs(grid).sum(1) > 1) & ((grid[:, -1] >= 0) | (setting.tracked is None))]
+    directions: Floats = grid / np.linalg.norm(grid, axis=1, keepdims=True)
+    return directions
+
+
+def _sides(points: Floats, upward: bool) -> Floats:
+    """The normals of the points' hull; if `upward`, of the hull with all that lies below it."""
+    if upward:
+        shadows = points.copy()
+        shadows[:, -1] = -1
+        points = np.concatenate([points, shadows])
+    if points.shape[1] < 3:
+        return polygons.normals(points[polygons.hull(points, _FINEST)])
+    from scipy.spatial import ConvexHull
+
+    # Joggling lets Qhull take flat sets. These are only proposals, so it costs no rigour.
+    sides = (
+        ConvexHull(np.unique(points.round(12), axis=0).repeat(1, 0), qhull_options="QJ")
+        if len(np.unique(points.round(12), axis=0)) > 3
+        else None
+    )
+    upper = sides.equations[:, :3] if sides else np.zeros((0, 3))
+    upper = upper[upper[:, 2] > 1e-6]
+    upper = upper[np.unique(upper.round(7), axis=0, return_index=True)[1]]
+    walls = _sides(points[:, :2], upward=False)
+    return np.concatenate([upper, np.column_stack([walls, np.zeros(len(walls))])])
+
+
+def _seeds(outer: Outer) -> Seeds:
+    """One seed for each point and plan, aimed at the middle of the directions that share them."""
+    keys = np.column_stack([outer.points.round(9), outer.best])
+    _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    total = np.zeros((len(first), outer.directions.shape[1]))
+    np.add.at(total, group.ravel(), outer.directions)
+    length = np.linalg.norm(total, axis=1, keepdims=True)
+    directions = np.where(length > 0.1, total / np.maximum(length, 0.1), outer.directions[first])
+    return Seeds(outer.points[first], outer.best[first], directions)

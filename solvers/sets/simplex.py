@@ -1,0 +1,192 @@
+"""The revised simplex method, on thousands of small linear programs at once.
+
+Each program minimises a cost over x >= 0 subject to A x = b. Beside a few `extra` columns it has
+one column `blocks[y] @ atom` for every block y and every atom, and all programs share the atoms: a
+polygon's vertices, or its sides. Pricing is then one matrix product for the whole batch.
+
+Nothing here is trusted: callers verify what they take from a solution.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from repgames.engine.limits import Deadline
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+
+_PENALTY = 1e3  # The cost of a column that a warm start has to use negatively.
+_OPTIMAL = 2e-14  # Reduced costs are noise below this share of the multipliers' size.
+_PIVOT = 1e-10
+_NUDGE = 1e-13  # Breaks the ties of degenerate programs.
+_CELLS = 2**21  # The most numbers that one batch works on at once.
+
+
+@dataclass(frozen=True)
+class Programs:
+    """A batch. The last entry of every column is its cost.
+
+    Column `j` is `extra[j]` for the first few `j`; the rest count through blocks, then atoms, so
+    a column keeps its number when atoms are added.
+    """
+
+    blocks: Floats  # program, block, row, coordinate of an atom
+    extra: Floats  # program, column, row
+    bounds: Floats  # program, row
+    atoms: Floats  # atom, coordinate
+
+    def take(self, chosen: Indices | NDArray[np.bool_]) -> Programs:
+        return Programs(self.blocks[chosen], self.extra[chosen], self.bounds[chosen], self.atoms)
+
+    def number(self, block: Indices, atom: Indices) -> Indices:
+        return self.extra.shape[1] + atom * self.blocks.shape[1] + block
+
+    def locate(self, numbers: Indices) -> tuple[Indices, Indices]:
+        """The block and the atom of each column; the atom of an extra column is negative."""
+        atom, block = np.divmod(numbers - self.extra.shape[1], self.blocks.shape[1])
+        return block, atom
+
+    def columns(self, numbers: Indices) -> Floats:
+        """Some columns of each program: program, column, row."""
+        each = np.arange(len(numbers))[:, None]
+        block, atom = self.locate(numbers)
+        built = np.einsum("ncrd,ncd->ncr", self.blocks[each, block], self.atoms[atom.clip(0)])
+        extra = self.extra[each, np.where(atom < 0, numbers, 0)]
+        return np.where((atom < 0)[..., None], extra, built)
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """For each program its basis, and what follows from it."""
+
+    basis: Indices
+    columns: Floats
+    inverse: Floats
+    weights: Floats
+
+    @property
+    def multipliers(self) -> Floats:
+        return _times(self.inverse.swapaxes(1, 2), self.columns[..., -1])
+
+
+def minimise(programs: Programs, warm: Indices, cold: Indices, deadline: Deadline) -> Solutions:
+    """Start from the `warm` bases, feasible or not; where that fails, from the feasible `cold`."""
+    basis, failed = _in_parts(programs, warm, deadline)
+    columns = programs.columns(basis)
+    inverse, singular = _invert(columns)
+    again = np.flatnonzero(failed | singular)
+    if len(again):
+        rest = programs.take(again)
+        found, failed = _in_parts(rest, cold[again], deadline)
+        failed |= _invert(rest.columns(found))[1]
+        basis[again] = np.where(failed[:, None], cold[again], found)
+        columns[again] = rest.columns(basis[again])
+        inverse[again] = _invert(columns[again])[0]
+    weights = _times(inverse, programs.bounds)
+    missing = programs.bounds - _times(columns[..., :-1].swapaxes(1, 2), weights)
+    return Solutions(basis, columns, inverse, weights + _times(inverse, missing))
+
+
+def _times(matrices: Floats, vectors: Floats) -> Floats:
+    product: Floats = np.einsum("nij,nj->ni", matrices, vectors)
+    return product
+
+
+def _invert(columns: Floats) -> tuple[Floats, NDArray[np.bool_]]:
+    """The inverse of each basis, and which are too near singular to use."""
+    matrices = columns[..., :-1].swapaxes(1, 2)
+    singular = np.zeros(len(columns), dtype=np.bool_)
+    try:
+        inverse = np.linalg.inv(matrices)
+    except np.linalg.LinAlgError:
+        singular = np.linalg.slogdet(matrices)[0] == 0
+        identity = np.eye(matrices.shape[1])
+        inverse = np.linalg.inv(np.where(singular[:, None, None], identity, matrices))
+    return inverse.astype(np.float64, copy=False), singular | ~(abs(inverse).max((1, 2)) < 1e12)
+
+
+def _in_parts(
+    programs: Programs, start: Indices, deadline: Deadline
+) -> tuple[Indices, NDArray[np.bool_]]:
+    count, blocks, rows, _ = programs.blocks.shape
+    step = max(1, _CELLS // max(blocks * len(programs.atoms), rows * rows))
+    parts = np.split(np.arange(count), range(step, count, step))
+    solved = [_pivot(programs.take(part), start[part], deadline) for part in parts]
+    return np.concatenate([b for b, _ in solved]), np.concatenate([f for _, f in solved])
+
+
+def _pivot(
+    programs: Programs, basis: Indices, deadline: Deadline
+) -> tuple[Indices, NDArray[np.bool_]]:
+    """Pivot until optimal. Returns the bases, and which of them are not even feasible."""
+    columns = programs.columns(basis)
+    inverse, failed = _invert(columns)
+    weights = _times(inverse, programs.bounds)
+    # A column with a negative weight is replaced by its opposite, at a cost that drives it out.
+    flipped = weights < -10 * _NUDGE
+    inverse[flipped] *= -1
+    costs = np.where(flipped, _PENALTY, columns[..., -1])
+    rows = basis.shape[1]
+    weights = abs(weights) + _NUDGE * (1 + np.sin(np.arange(rows)) / 2)
+    live, usable = np.arange(len(basis)), ~failed
+    for _ in range(100 + 30 * rows):
+        deadline.check()
+        entering, column, improves = _price(programs, _times(inverse.swapaxes(1, 2), costs))
+        change = _times(inverse, column[:, :-1])
+        rises = change > _PIVOT * np.maximum(1e-3, abs(change).max(1, keepdims=True) * 1e-2)
+        going = improves & usable & rises.any(1)
+        if not going.any():
+            break
+        if not going.all():
+            programs, live, usable = programs.take(going), live[going], usable[going]
+            inverse, weights, costs = inverse[going], weights[going], costs[going]
+            entering, column = entering[going], column[going]
+            change, rises = change[going], rises[going]
+        leaving = _exchange(inverse, weights, change, rises)
+        costs[np.arange(len(live)), leaving] = column[:, -1]
+        basis[live, leaving], flipped[live, leaving] = entering, False
+    return basis, failed | flipped.any(1)
+
+
+def _price(programs: Programs, multipliers: Floats) -> tuple[Indices, Floats, NDArray[np.bool_]]:
+    """The column of least reduced cost: its number, its entries, and whether it helps."""
+    count, blocks, _, width = programs.blocks.shape
+    each = np.arange(count)
+    prices = np.concatenate([-multipliers, np.ones((count, 1))], axis=1)
+    slopes = (prices[:, None, None, :] @ programs.blocks).reshape(-1, width)
+    reduced = (slopes @ programs.atoms.T).reshape(count, -1)
+    best = reduced.argmin(1)
+    block, atom = np.divmod(best, len(programs.atoms))
+    extras = _times(programs.extra, prices)
+    extra = extras.argmin(1)
+    least, least_extra = reduced[each, best], extras[each, extra]
+    noise = -_OPTIMAL * blocks * abs(prices).max(1)
+    use_extra = least_extra < least
+    column = _times(programs.blocks[each, block], programs.atoms[atom])
+    return (
+        np.where(use_extra, extra, programs.number(block, atom)),
+        np.where(use_extra[:, None], programs.extra[each, extra], column),
+        np.minimum(least, least_extra) < noise,
+    )
+
+
+def _exchange(
+    inverse: Floats, weights: Floats, change: Floats, rises: NDArray[np.bool_]
+) -> Indices:
+    """Harris's ratio test, which prefers a large pivot, and the update in place."""
+    each = np.arange(len(weights))
+    safe = np.where(rises, change, 1.0)
+    limit = np.where(rises, (weights + _NUDGE / 10) / safe, np.inf).min(1, keepdims=True)
+    leaving: Indices = np.where(rises & (weights / safe <= limit), change, 0).argmax(1)
+    pivot = change[each, leaving]
+    step, row = weights[each, leaving] / pivot, inverse[each, leaving] / pivot[:, None]
+    weights -= step[:, None] * change
+    np.maximum(weights, 0, out=weights)
+    inverse -= change[:, :, None] * row[:, None, :]
+    weights[each, leaving], inverse[each, leaving] = step, row
+    return leaving
