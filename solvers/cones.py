@@ -30,7 +30,7 @@ _INT64 = 2**62
 
 def extreme_rays(
     size: int,
-    rows: Sequence[Sequence[int]],
+    rows: Sequence[Sequence[int]] | NDArray[Any],
     deadline: Deadline,
     keep: Callable[[Flags], Flags] | None = None,
 ) -> tuple[NDArray[Any], Flags]:
@@ -44,8 +44,9 @@ def extreme_rays(
     _check_room(size, size)
     rays = np.eye(size, dtype=np.int64)
     tight = _pack(np.hstack([rays == 0, np.zeros((size, len(rows)), dtype=np.bool_)]))
-    for label, row in enumerate(rows, size):
+    for label, entries in enumerate(rows, size):
         deadline.check()
+        row = list(map(int, entries))
         values = _widened(rays, sum(map(abs, row))) @ _array(row)
         inside, outside = _adjacent(tight, values, size, deadline)
         stay = np.flatnonzero(values <= 0)
@@ -132,7 +133,7 @@ def _wanted(
 
 def _blocks(count: int, width: int, deadline: Deadline) -> Iterator[slice]:
     """Slices of `count` rows, each small enough for the processor's cache."""
-    step = _BLOCK // width or 1
+    step = _BLOCK // (width or 1) or 1
     for first in range(0, count, step):
         deadline.check()
         yield slice(first, first + step)

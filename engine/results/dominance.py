@@ -94,9 +94,10 @@ class Dominance(Result):
         }
 
     def _notes(self) -> tuple[str, ...]:
+        kind = "pure or mixed" if self.mixed else "pure"
         notes = [
-            f"Each round removes every reduced strategy that a {'pure or mixed' if self.mixed else 'pure'} "
-            "strategy dominates, for all players at once.",
+            f"Each round removes every reduced strategy that a {kind} strategy dominates, "
+            "for all players at once.",
             "Another order may leave other strategies, and Nash equilibria may be lost."
             if self.weak
             else "The order does not matter, and no Nash or correlated equilibrium is lost.",

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Punishment:
-    """The others' independent mixtures, by player, and the victim's best `reply` and its `payoff`."""
+    """The others' independent mixtures, by player; the victim's best `reply`, and its payoff."""
 
     strategies: Mapping[str, Mapping[str, Fraction]]
     reply: str

@@ -85,7 +85,7 @@ class _Candidates:
 def _candidates(own: NDArray[Any], other: NDArray[Any], deadline: Deadline) -> _Candidates:
     count = len(own)
     # The last coordinate bounds the other player's payoff, which is positive.
-    cuts = [[*column, -1] for column in other.T.tolist()]
+    cuts = np.hstack([other.T, np.full((other.shape[1], 1), -1)])
     rays, tight = extreme_rays(count + 1, cuts, deadline, partial(_undominated, own))
     finite = ~tight[:, :count].all(axis=1)
     return _Candidates(rays[finite, :count], ~tight[finite, :count], tight[finite, count + 1 :])

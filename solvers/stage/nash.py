@@ -24,7 +24,7 @@ from repgames.solvers.worker import WorkerError
 
 ENGINES = ("repgames", "gambit")
 _PURE, _EXTREME, _ANY = "pure Nash equilibria", "extreme Nash equilibria", "Nash equilibria"
-_HARD = 18  # With so many strategies each, enumeration may not finish.
+_HARD = 17  # With so many strategies each, enumeration may not finish.
 
 
 def nash(
@@ -79,8 +79,8 @@ def _with_mixed(
             preview(_result(found, _PURE, complete=True))
         found.notes.append(
             f"{len(core.movers)} players keep a choice after strict dominance. Every pure "
-            "equilibrium is listed. Mixed ones come from Gambit, which can miss some, and gives "
-            "at most a few points of a continuum."
+            "equilibrium is listed. The search for mixed ones can miss some, and gives only a few "
+            "points of a continuum."
         )
         searches.many_players(core, found)
         return _result(found, _ANY)

@@ -7,13 +7,16 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-from collections.abc import Sequence
+import itertools
+import math
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
 from numpy.typing import NDArray
 
-from repgames.engine.errors import TimeLimitError, plural
+from repgames.engine.behavior import sure
+from repgames.engine.errors import LimitError, TimeLimitError, plural
 from repgames.engine.game import Game
 from repgames.engine.limits import Deadline
 from repgames.engine.normal_form import NormalForm
@@ -27,6 +30,8 @@ from repgames.solvers.stage.elimination import Survivors
 from repgames.solvers.stage.findings import Findings
 from repgames.solvers.stage.profiles import mixed_behavior, regret
 from repgames.solvers.worker import WorkerError
+
+_MOST_GAMBIT_CELLS = 100_000
 
 
 class Core:
@@ -77,13 +82,40 @@ def sequence_form(game: Game, deadline: Deadline) -> Equilibrium:
 
 
 def many_players(core: Core, found: Findings) -> None:
-    """Add what Gambit's polynomial solver finds, which may not be all."""
+    """Add what a quick exact search and then Gambit's polynomial solver find: maybe not all."""
+    with contextlib.suppress(TimeLimitError):
+        for profile in _two_mixers(core.tables, share(found.deadline, 4)):
+            found.add(core.equilibrium(profile))
+    found.deadline.check()
+    if math.prod(core.shape) > _MOST_GAMBIT_CELLS:
+        raise LimitError(
+            f"over {_MOST_GAMBIT_CELLS:,} undominated cells, the limit for Gambit's search; "
+            "use --pure"
+        )
     tables = [rounding.unit_table(table) for table in core.tables]
-    if not found.pure:  # Tracing logit finds one equilibrium where enumeration would take too long.
+    if not found.pure and not found.mixed:  # Logit finds one where enumeration takes too long.
         with contextlib.suppress(TimeLimitError, WorkerError):
             _approximations(core, tables, "logit", found, share(found.deadline, 4))
     if rejected := _approximations(core, tables, "enumpoly", found, found.deadline):
         found.notes.append(f"{plural(rejected, 'profile')} from Gambit failed the check on regret.")
+
+
+def _two_mixers(tables: Sequence[NDArray[Any]], deadline: Deadline) -> Iterator[Mixed]:
+    """Two players' extreme equilibria against pure play by the rest, where that is a best reply."""
+    shape = tables[0].shape
+    for pair in itertools.combinations(range(len(shape)), 2):
+        rest = [player for player in range(len(shape)) if player not in pair]
+        for choices in itertools.product(*(range(shape[player]) for player in rest)):
+            fixed = dict(zip(rest, choices, strict=True))
+            place = tuple(fixed.get(player, slice(None)) for player in range(len(shape)))
+            own = {player: sure(choice, shape[player]) for player, choice in fixed.items()}
+            for found in search_equilibria(
+                tables[pair[0]][place], tables[pair[1]][place], deadline
+            ):
+                own.update(zip(pair, found, strict=True))
+                profile = tuple(own[player] for player in range(len(shape)))
+                if not rounding.largest_gain(tables, profile):
+                    yield profile
 
 
 def _approximations(

@@ -6,6 +6,7 @@ import pytest
 
 from repgames.engine.errors import TimeLimitError
 from repgames.engine.limits import Deadline
+from repgames.solvers import bases, linear
 from repgames.solvers.linear import maximise
 
 
@@ -98,3 +99,35 @@ def test_numpy_integers_do_not_overflow():
 def test_the_deadline_stops_it():
     with pytest.raises(TimeLimitError):
         maximise([1], at_most=[([1], 1)], deadline=Deadline(1e-9))
+
+
+def test_a_basis_from_highs_counts_only_if_it_is_proved(monkeypatch):
+    monkeypatch.setattr(linear, "_LARGE", 1)
+    rng = random.Random(0)
+
+    def any_basis(costs, rows, *_):
+        count = rng.randint(0, min(len(costs) - 2, len(rows)))
+        return rng.sample(range(len(costs) - 2), count), rng.sample(range(len(rows)), count)
+
+    for propose in (bases._proposed_basis, any_basis):
+        monkeypatch.setattr(bases, "_proposed_basis", propose)
+        for seed in range(300):
+            objective, program = random_program(seed, most=3)
+            if (solution := maximise(objective, **program)).status == "optimal":
+                assert_optimal(solution, objective, **program)
+
+
+@pytest.mark.parametrize("nudge", [0, Fraction(1, 10**400)])
+def test_a_large_program_is_exact_below_the_precision_of_floats(nudge):
+    rng = random.Random(1)
+    rows = [([rng.randint(1, 9) for _ in range(26)], 1) for _ in range(13)]
+    rows += [(row, 1 + nudge * rng.choice((-1, 1))) for row, _ in rows]
+    assert_optimal(maximise([1] * 26, at_most=rows), [1] * 26, rows)
+
+
+def test_a_large_program_needs_no_pivot_of_ours(monkeypatch):
+    monkeypatch.setattr(linear, "Dictionary", None)
+    rng = random.Random(2)
+    rows = [([Fraction(rng.randint(1, 99), 7) for _ in range(30)], 1) for _ in range(30)]
+    objective = [Fraction(1, 3)] * 30
+    assert_optimal(maximise(objective, at_most=rows, deadline=Deadline(None)), objective, rows)

@@ -1,0 +1,47 @@
+from fractions import Fraction
+
+import pytest
+
+from repgames import games, solvers
+from repgames.engine.limits import Deadline
+from repgames.solvers import gambit, worker
+from repgames.solvers.stage.searches import sequence_form
+from support.random_games import random_table, random_tree
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Run the child's work here, which saves importing pygambit again for each game."""
+
+    def results(module, job, deadline):
+        found = []
+        gambit._work(job, found.append)
+        yield from found
+
+    monkeypatch.setattr(worker, "results", results)
+
+
+def test_to_pygambit_keeps_the_payoffs():
+    game = games.load("jurca-faltings")
+    arrays = solvers.to_pygambit(game, normal_form=True).to_arrays()
+    exact = game.normal_form().to_numpy(exact=True)
+    assert [table.tolist() for table in arrays] == [table.tolist() for table in exact]
+    tree = solvers.to_pygambit(game)
+    assert sorted(tree.to_arrays()[0].flat) == sorted(exact[0].flat)
+
+
+def test_both_engines_give_one_list_on_degenerate_games(in_process):
+    for seed in range(25):
+        game = random_table(seed, (4, 3 + seed % 2))
+        assert solvers.nash(game, engine="gambit").to_json() == solvers.nash(game).to_json()
+
+
+def test_the_sequence_form_is_read_back_by_position(in_process):
+    for seed in range(60):
+        game = random_tree(seed, depth=4, payoffs=range(-3, 4))
+        found = sequence_form(game, Deadline())
+        assert all(sum(odds) == 1 for odds in found.profile)
+
+
+def test_long_fractions_come_back_whole():
+    assert gambit._number("1/1" + "0" * 5000) == Fraction(1, 10**5000)
