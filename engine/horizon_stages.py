@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import operator
 from collections import Counter
 from collections.abc import Callable, Iterator
-from numbers import Integral
 from typing import TypeAlias
 
 from repgames.engine.errors import LimitError, RepgamesError, listing, quote
@@ -22,13 +22,13 @@ class Stages:
     """The game played after each public history, built once and held to the first one's form."""
 
     def __init__(self, stage: Stage, periods: int, persistent: bool) -> None:
-        if isinstance(periods, bool) or not isinstance(periods, Integral) or periods < 1:
+        if isinstance(periods, bool) or not hasattr(periods, "__index__") or periods < 1:
             raise RepgamesError(f"periods must be a whole number from 1, not {quote(periods)}")
         if periods > TREE_DEPTH:
             raise LimitError(f"the game is over the limit of {TREE_DEPTH:,} periods; use fewer")
         if not (isinstance(stage, Game) or callable(stage)):
             raise RepgamesError(f"the stage must be a Game or a function, not {quote(stage)}")
-        self._stage, self.periods, self.persistent = stage, int(periods), persistent
+        self._stage, self.periods, self.persistent = stage, operator.index(periods), persistent
         self.built: dict[History, Game] = {}
         self.first = self.after(())
         self._check_size()

@@ -1,19 +1,18 @@
 """What the public learns from signals about a type that persists, by Bayes' rule.
 
-The type is the opening chance move of a stage. A `profile` says how the stage is played in every
-period: the name of a one-state automaton, or information set -> action (or action -> probability).
-No tree of the repeated game is built, so histories may be long.
+The type is the opening chance move of a stage, which is played the same way in every period.
+No tree of the repeated game is built.
 """
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import TypeAlias
 
 from repgames.engine.behavior import odds, read_behavior
-from repgames.engine.errors import LimitError, RepgamesError, listing, quote, unknown
+from repgames.engine.errors import LimitError, RepgamesError, quote, unknown
 from repgames.engine.game import Game
 from repgames.engine.lotteries import LotteryLike
 from repgames.engine.nodes import Chance
@@ -26,28 +25,11 @@ Profile: TypeAlias = str | Mapping[str, LotteryLike]
 Weights: TypeAlias = tuple[Fraction, ...]
 
 
-def posterior(stage: Game, profile: Profile, signals: Iterable[str]) -> dict[str, Fraction]:
-    """The public's belief in each type after these signals.
-
-    >>> from repgames import games
-    >>> posterior(games.load("li"), "rebate-pooling", ["rebate GR", "rebate BR"])
-    {'good': Fraction(9, 34), 'bad': Fraction(25, 34)}
-    """
-    chances, belief = likelihoods(stage, profile), stage.probabilities[0]
-    signals = [signals] if isinstance(signals, str) else list(signals)
-    for count, signal in enumerate(signals, 1):
-        if signal not in stage.tree.signals:
-            raise RepgamesError(unknown("signal", signal, stage.tree.signals))
-        if not (belief := _update(belief, chances.get(signal, ()))):
-            raise RepgamesError(
-                f"under this profile {listing(signals[:count])} has probability 0, "
-                "so Bayes' rule gives no belief"
-            )
-    return dict(zip(type_roots(stage), belief, strict=True))
-
-
 def posteriors(stage: Game, profile: Profile, periods: int) -> dict[History, dict[str, Fraction]]:
     """The belief after each history of up to `periods` signals that has positive probability.
+
+    The type is the stage's opening chance move. `profile` is played in every period: the name of
+    a one-state automaton, or information set -> action (or action -> probability).
 
     >>> from repgames import games
     >>> for signals, belief in posteriors(games.load("li"), "rebate-pooling", 1).items():
@@ -138,7 +120,7 @@ def likelihoods(stage: Game, profile: Profile) -> dict[str, Weights]:
 
 def _update(belief: Weights, chances: Weights) -> Weights:
     """The posterior, or nothing if the signal is impossible."""
-    joint = [prior * chance for prior, chance in zip(belief, chances, strict=False)]
+    joint = [prior * chance for prior, chance in zip(belief, chances, strict=True)]
     total = sum(joint)
     return tuple(weight / total for weight in joint) if total else ()
 
@@ -152,7 +134,4 @@ def _periods(periods: int) -> range:
 
 def _check_count(beliefs: int) -> None:
     if beliefs > MOST_BELIEFS:
-        raise LimitError(
-            f"this is over the limit of {MOST_BELIEFS:,} beliefs; use fewer periods, "
-            "or posterior() for one history"
-        )
+        raise LimitError(f"this is over the limit of {MOST_BELIEFS:,} beliefs; use fewer periods")

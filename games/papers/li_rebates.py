@@ -40,10 +40,11 @@ class _RebateGame:
         self.sellers = Sellers(settings)
         self.cost = reporting_cost(settings)
         self.rebate = settings.parameter("r", "1/10", "rebate for a report")
-        # The default follows C as a number, so that r stays a symbol of its own.
+        self.delta = patience(settings)
+        # C may be set from any of these. The default of r then follows it as a number, so that r
+        # stays a symbol of its own.
         usual = settings.number(self.cost) + Fraction(1, 20)
         settings.parameter("r", usual, "rebate for a report (C + 1/20 unless set)", "r >= C")
-        self.delta = patience(settings)
         self.periods = settings.integer("T", 1, "periods for which the type lasts", 1, None)
 
     def game(self, description: str) -> Game:

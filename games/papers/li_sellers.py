@@ -60,7 +60,7 @@ def _power(base: Value, count: int) -> Value:
 
 
 def price_name(good: int, bad: int) -> str:
-    """ "P1" before any report, and "P++-" after two good reports and a bad one."""
+    """P1 before any report, and P++- after two good reports and a bad one."""
     return f"P{'+' * good}{'-' * bad}" if good or bad else "P1"
 
 
@@ -114,5 +114,6 @@ def over_periods(
 def periods_note(periods: int) -> str:
     return (
         f"The seller keeps her type for {plural(periods, 'period')}, and her payoff is their "
-        "discounted sum. Each period has new buyers, who see the earlier signals."
+        "discounted sum. Each period has new buyers, who see the earlier signals. Nobody "
+        "outlives the game, so every player counts as short-run."
     )

@@ -4,16 +4,17 @@ import pytest
 
 from repgames import games
 from repgames.engine import LimitError, RepgamesError, automaton
-from repgames.engine.learning import expected_posteriors, posterior, posteriors
+from repgames.engine.learning import expected_posteriors, posteriors
 
 STAGE = games.load("li", mu0="1/3")
 POOLING = "rebate-pooling"
 
 
-def test_every_history_gets_the_belief_that_it_gets_alone():
+def test_every_history_gets_a_belief_whatever_its_order():
     found = posteriors(STAGE, POOLING, 3)
     assert len(found) == 1 + 2 + 4 + 8
-    assert all(posterior(STAGE, POOLING, history) == belief for history, belief in found.items())
+    assert found["rebate GR", "rebate BR"] == found["rebate BR", "rebate GR"]
+    assert found["rebate BR", "rebate BR"] == {"good": F(1, 51), "bad": F(50, 51)}
 
 
 def test_beliefs_are_a_martingale_that_drifts_towards_the_truth():
@@ -30,21 +31,21 @@ def test_actions_inform_as_well_as_chance():
         "price none": "beta",
     }
     stage = games.load("li-compact")
-    assert posterior(stage, profile, "rebate")["good"] == F(2, 3)
-    assert posterior(stage, profile, ["none"])["good"] == 0
+    assert posteriors(stage, profile, 1)["rebate",]["good"] == F(2, 3)
+    assert posteriors(stage, profile, 1)["none",]["good"] == 0
 
 
 def test_impossible_histories_have_no_belief():
     stage = games.load("li", alpha=1, beta=0)
-    assert ("rebate GR", "rebate BR") not in posteriors(stage, POOLING, 2)
-    for signals in (["rebate GR", "rebate BR"], ["none NR"]):
-        with pytest.raises(RepgamesError, match="probability 0"):
-            posterior(stage, POOLING, signals)
+    assert [h for h in posteriors(stage, POOLING, 2) if len(h) == 2] == [
+        ("rebate GR",) * 2,
+        ("rebate BR",) * 2,
+    ]
 
 
 def test_bad_input_is_named():
-    with pytest.raises(RepgamesError, match="did you mean 'rebate GR'"):
-        posterior(STAGE, POOLING, ["rebate G"])
+    with pytest.raises(RepgamesError, match="did you mean 'rebate-pooling'"):
+        posteriors(STAGE, "rebate-poling", 1)
     with pytest.raises(RepgamesError, match="unknown type"):
         expected_posteriors(STAGE, POOLING, 1, truth="ugly")
     with pytest.raises(RepgamesError, match="probability 0"):
@@ -53,8 +54,8 @@ def test_bad_input_is_named():
         posteriors(STAGE, POOLING, -1)
     state = {"play": {name: dict(choice) for name, choice in STAGE.automata[POOLING].play(0)}}
     with pytest.raises(RepgamesError, match="one state"):
-        posterior(
-            STAGE.replace(automata={"two": automaton("a", {"a": state, "b": state})}), "two", []
+        posteriors(
+            STAGE.replace(automata={"two": automaton("a", {"a": state, "b": state})}), "two", 1
         )
 
 

@@ -85,7 +85,7 @@ def _effort(point: Point) -> Finding | None:
 
 def _no_effort(point: Point) -> Finding | None:
     market = case("li-effort", point, T=2, feedback="none", w=1)
-    if not (market.uncertain and market["e"]):
+    if not (market.uncertain and market["e"] and market["delta"]):
         return None
     found = market.equilibria()
     prices = sorted({price for each in found for price in market.worth(each.profile).values()})

@@ -113,7 +113,8 @@ def _transfer(point: Point) -> Finding | None:
     good, bad = free.by_type(free.profile("reporting"))
     outcomes = sorted({market.by_type(each.profile) for each in market.equilibria()})
     changes = (
-        Phrase("the good seller gains ", g - good, ", the bad one ", b - bad) for g, b in outcomes
+        Phrase("change for a good seller ", g - good, ", for a bad one ", b - bad)
+        for g, b in outcomes
     )
     agrees = bool(outcomes) and all(g < good and b > bad for g, b in outcomes)
     return Finding("the good seller loses, the bad one gains", Phrase.join("; ", changes), agrees)
@@ -228,7 +229,7 @@ CLAIMS = (
         id="li/sec-4.2.2-lemons",
         title="lemons",
         statement=Phrase(
-            "If good sellers want more than P1 they leave, and revenue a seller falls from P1 to ",
+            "Good sellers who want more than P1 leave, and revenue per seller falls from P1 to ",
             formulas.LEMONS_REVENUE,
             ".",
         ),
@@ -246,7 +247,8 @@ ASYMMETRIC = Claim(
     statement="If either kind of report is costly, buyers learn nothing and the price stays at P1.",
     formalisation=(
         f"{_PURE} in which a free report is made, as section 4.2.1 assumes. Buyers see how many "
-        "sales there have been; the paper remarks that on eBay they do not."
+        "sales there have been; the paper remarks that on eBay they do not, but "
+        "the price after the one report does not rest on that."
     ),
     test=_asymmetric,
     witnesses=({"C_GR": 0}, {"C_BR": 0}, {"C_BR": "1/10"}),

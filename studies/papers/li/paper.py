@@ -2,7 +2,14 @@
 
 from repgames.games.papers.li import CITATION, ENTRIES
 from repgames.studies.claims import Paper
-from repgames.studies.papers.li import extensions, no_rebate, rankings, rebates
+from repgames.studies.papers.li import (
+    extensions,
+    incidence,
+    no_rebate,
+    pooling,
+    rankings,
+    separation,
+)
 from repgames.studies.papers.li.exhibits import exhibits
 from repgames.studies.papers.li.probes import settings_of
 
@@ -22,7 +29,9 @@ PAPER = Paper(
         *no_rebate.CLAIMS,
         *rankings.CLAIMS,
         no_rebate.ASYMMETRIC,
-        *rebates.CLAIMS,
+        *separation.CLAIMS,
+        *incidence.CLAIMS,
+        *pooling.CLAIMS,
         *extensions.CLAIMS,
     ),
     exhibits=exhibits,

@@ -112,10 +112,6 @@ def action(equilibrium: Equilibrium, infoset: str) -> str:
     return next(name for name, weight in equilibrium.behavior[infoset].items() if weight)
 
 
-def offers(equilibrium: Equilibrium) -> tuple[str, str]:
-    return action(equilibrium, "good"), action(equilibrium, "bad")
-
-
 def numbers(values: Iterable[Fraction | int]) -> Cell:
     return Phrase.join(", ", values)
 

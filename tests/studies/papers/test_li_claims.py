@@ -120,7 +120,7 @@ def test_a_corrupted_table_changes_the_verdict(monkeypatch):
 
 @pytest.mark.parametrize(
     "point",
-    [{"mu0": "0"}, {"mu0": "1"}, {"alpha": "1", "beta": "0"}, {"C": "0", "delta": "0", "e": "0"}],
+    [{"mu0": "0"}, {"mu0": "1"}, {"alpha": "1", "beta": "0"}, {"C": "0", "r": "0", "delta": "0"}],
     ids=str,
 )
 def test_an_edge_of_the_domain_upsets_no_true_claim_or_correction(point):

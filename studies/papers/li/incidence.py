@@ -1,0 +1,77 @@
+"""Equations 6 to 11: who pays for the reports that a rebate brings."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from repgames.engine.tables import Phrase
+from repgames.studies.claims import Claim, Finding, Point
+from repgames.studies.papers.li import formulas
+from repgames.studies.papers.li.offers import (
+    pooling_on,
+)
+from repgames.studies.papers.li.probes import Case, case, draw_with_cost, numbers
+
+
+def _full(point: Point) -> Case | None:
+    """The three-player game, where buyers strictly prefer to report just when there is a rebate."""
+    market = case("li", point, T=1)
+    return market if 0 < market["C"] < market["r"] and market.uncertain else None
+
+
+def _bids(point: Point) -> Finding | None:
+    market = _full(point)
+    pooled = market and (pooling_on(market, "none"), pooling_on(market, "rebate"))
+    if not (market and pooled and pooled[0] and pooled[1]):
+        return None
+    paper = [market.value(formulas.FIRST_PRICE), market.value(formulas.PRICE_WITH_REBATE)]
+    # What the buyer pays is what the seller keeps, and the rebate that she hands back.
+    engine = [Fraction(pooled[0].payoffs[0]), Fraction(pooled[1].payoffs[0]) + market["r"]]
+    return Finding(numbers(paper), numbers(engine), paper == engine, None, market.solve_command())
+
+
+def _seller_pays(point: Point) -> Finding | None:
+    market = _full(point)
+    if not (market and (pooled := pooling_on(market, "rebate"))):
+        return None
+    paper, engine = market.value(formulas.SELLER_WITH_REBATE), pooled.payoffs[0]
+    return Finding(paper, engine, paper == engine, None, market.solve_command())
+
+
+def _buyer_does_not(point: Point) -> Finding | None:
+    market = _full(point)
+    if not (market and (pooled := pooling_on(market, "rebate"))):
+        return None
+    price = market.value(formulas.FIRST_PRICE)
+    paper = [1 - price, -price]
+    engine = sorted({market.game.payoffs[end][2] for end in pooled.outcome}, reverse=True)
+    return Finding(numbers(paper), numbers(engine), paper == engine, None, market.solve_command())
+
+
+_FULL = "The pooling equilibria of li in one period, with the prior as the current belief"
+CLAIMS = (
+    Claim(
+        id="li/eq-6-8",
+        title="bids with a rebate",
+        statement="Buyers bid the expected quality, and r - C more if there is a rebate.",
+        formalisation=f"{_FULL}: the price without the rebate, and with it.",
+        test=_bids,
+        sample=draw_with_cost,
+    ),
+    Claim(
+        id="li/eq-9",
+        title="the seller pays for reports",
+        statement=Phrase("With a rebate the seller keeps ", formulas.SELLER_WITH_REBATE, "."),
+        formalisation=f"{_FULL}.",
+        test=_seller_pays,
+        sample=draw_with_cost,
+    ),
+    Claim(
+        id="li/eq-10-11",
+        title="the buyer does not",
+        statement="With a rebate the buyer gets what she would if reports were free.",
+        formalisation=f"{_FULL}: her payoff from high quality, and from low.",
+        test=_buyer_does_not,
+        sample=draw_with_cost,
+    ),
+)

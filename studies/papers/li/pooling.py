@@ -1,0 +1,208 @@
+"""Section 5.3: when both types offer the rebate, and when neither does."""
+
+from __future__ import annotations
+
+import random
+
+from repgames.engine.tables import Cell, Phrase
+from repgames.studies.claims import Claim, Finding, Point, between
+from repgames.studies.papers.li import formulas
+from repgames.studies.papers.li.offers import (
+    NONE,
+    ONE_SHOT,
+    REBATES,
+    offers_in,
+    one_shot,
+    pooling_on,
+    told,
+)
+from repgames.studies.papers.li.probes import Case, case, draw, draw_with_cost
+
+
+def _pooling_finding(market: Case, paper: Cell, expected: bool) -> Finding:
+    """Compare the paper's answer, whether both types can offer the rebate, with the engine's."""
+    found = offers_in(market)
+    # The rebate cancels out of li-compact, but must cover every cost that is tried.
+    cutoff = market.but(C=0, r=1).threshold("rebate-pooling", "C", 1, 0)
+    pools = REBATES in found
+    true = market.value(formulas.TRUE_POOLING_COST)
+    mended = cutoff == true and pools == (market["C"] <= true)
+    engine = Phrase(told(found), ". Pooling on the rebate needs C at most ", cutoff)
+    return Finding(paper, engine, pools == expected, mended, market.solve_command())
+
+
+def _pooling(point: Point) -> Finding | None:
+    market = one_shot(point)
+    if not (market.uncertain and market["C"] < (bound := market.value(formulas.POOLING_COST))):
+        return None
+    return _pooling_finding(market, Phrase("both can offer it, as C is below ", bound), True)
+
+
+def _no_pooling(point: Point) -> Finding | None:
+    market = one_shot(point)
+    if not (market.uncertain and market["C"] > (bound := market.value(formulas.POOLING_COST))):
+        return None
+    return _pooling_finding(market, Phrase("neither offers it, as C is above ", bound), False)
+
+
+def _lasting_pooling(point: Point) -> Finding | None:
+    stage = one_shot(point)
+    bound = min(stage.value(formulas.POOLING_COST), stage.value(formulas.TRUE_POOLING_COST))
+    if not (stage.uncertain and stage["C"] < bound):
+        return None
+    market = case("li-compact", point, T=point.get("T", 3))
+    pools, words = market.check("rebate-pooling")
+    mended = None
+    if market["beta"] and market["delta"]:
+        lowest = market.value(formulas.BELIEF, g=0, b=market.periods - 1)
+        mended = pools == (market["C"] <= lowest * market.value(formulas.GAP))
+    paper = Phrase("pooling goes on, as C is below ", bound)
+    return Finding(paper, words, pools, mended, market.check_command("rebate-pooling"))
+
+
+def _silent_pooling(point: Point) -> Finding | None:
+    market = one_shot(point)
+    if not market.uncertain:
+        return None
+    pooled, paper = pooling_on(market, "none"), market.value(formulas.FIRST_PRICE)
+    engine = pooled.payoffs[0] if pooled else "no such equilibrium"
+    return Finding(paper, engine, paper == engine, None, market.solve_command())
+
+
+def _intuitive(point: Point) -> Finding | None:
+    market = case("li-signalling", point)
+    if not (market.uncertain and market["C"] <= market.value(formulas.POOLING_COST)):
+        return None
+    survives = {refine: NONE in offers_in(market, refine) for refine in ("intuitive", "d1")}
+    mended = None
+    if market.periods > 1 and market["delta"] and market["beta"]:
+        mended = not survives["d1"] and (survives["intuitive"] or market["alpha"] == 1)
+    words = {name: "keeps it" if kept else "removes it" for name, kept in survives.items()}
+    engine = f"the intuitive criterion {words['intuitive']}; D1 {words['d1']}"
+    run = market.solve_command("--refine", "intuitive")
+    return Finding(
+        "the intuitive criterion removes it", engine, not survives["intuitive"], mended, run
+    )
+
+
+def _book(point: Point) -> Finding | None:
+    market = one_shot(point)
+    if market["C"] <= market.value(formulas.GAP):
+        return None
+    found = offers_in(market)
+    return Finding("no rebate", told(found), found == {NONE}, None, market.solve_command())
+
+
+def _computer(point: Point) -> Finding | None:
+    market = one_shot(point)
+    if not (market.uncertain and market["C"] < market.value(formulas.GAP)):
+        return None
+    return _pooling_finding(market, "both can offer it", True)
+
+
+def _draw_dear_report(rng: random.Random) -> Point:
+    point = draw(rng)
+    return point | {"C": between(rng, point["alpha"] - point["beta"], 1)}
+
+
+_CUTOFF = Phrase("Pooling on the rebate needs just that C is at most ", formulas.TRUE_POOLING_COST)
+_COMPUTER: Point = {"alpha": 1, "beta": "11/13"}
+CLAIMS = (
+    Claim(
+        id="li/prop-5.2",
+        title="pooling on the rebate",
+        statement=Phrase(
+            "If C is below ",
+            formulas.POOLING_COST,
+            ", both types offer the rebate in some equilibrium.",
+        ),
+        formalisation=(
+            f"{ONE_SHOT}. A longer future can pay for a first rebate, but not at a low "
+            "enough prior. For rebates in every period see li/prop-5.2-periods."
+        ),
+        test=_pooling,
+        witnesses=({"mu0": "1/10"}, {"mu0": "1/100"}),
+        sample=draw_with_cost,
+        correction=Phrase(_CUTOFF, ". The proof mentions this bound; the statement leaves it out."),
+    ),
+    Claim(
+        id="li/prop-5.2-converse",
+        title="no rebate at a high cost",
+        statement=Phrase(
+            "If C is above ", formulas.POOLING_COST, ", neither type offers the rebate."
+        ),
+        formalisation=f"{ONE_SHOT}. Read as 'in some equilibrium', it is li/prop-5.2-none.",
+        test=_no_pooling,
+        witnesses=({"mu0": "9/10"},),
+        sample=draw_with_cost,
+        correction=Phrase(_CUTOFF, "."),
+    ),
+    Claim(
+        id="li/prop-5.2-periods",
+        title="pooling while types are learnt",
+        statement="If C is below both bounds in the proof, pooling goes on as buyers learn.",
+        formalisation=(
+            "li-compact over T periods (3 unless set): both types always offer the rebate, and one "
+            "who does not is priced at beta ever after. The proof lets a bad seller stop once her "
+            "price is low, but then the types no longer pool."
+        ),
+        test=_lasting_pooling,
+        witnesses=({"T": 2}, {"T": 2, "C": "1/10"}, {"C": "1/65"}),
+        sample=lambda rng: draw_with_cost(rng, "delta") | {"T": 2},
+        correction=(
+            "C must be at most alpha - beta times the belief after T - 1 bad reports. That cutoff "
+            "tends to 0 as T grows."
+        ),
+    ),
+    Claim(
+        id="li/prop-5.2-none",
+        title="pooling on no rebate",
+        statement="In another equilibrium neither type offers the rebate, and both earn P1.",
+        formalisation=f"{ONE_SHOT}.",
+        test=_silent_pooling,
+        sample=draw_with_cost,
+    ),
+    Claim(
+        id="li/prop-5.2-intuitive",
+        title="refining it away",
+        statement=Phrase(
+            "If C is at most ",
+            formulas.POOLING_COST,
+            ", the intuitive criterion removes that equilibrium.",
+        ),
+        formalisation=(
+            "li-signalling: the offer is made in the first of T periods (2 unless set), and its "
+            "report moves the later prices."
+        ),
+        test=_intuitive,
+        witnesses=({"T": 1}, {"T": 4}),
+        sample=lambda rng: draw_with_cost(rng, "delta"),
+        correction=(
+            "D1 removes it, given two periods or more. The intuitive criterion cannot if "
+            "alpha < 1: no report shakes a belief of 1, so the bad type would gain as much."
+        ),
+    ),
+    Claim(
+        id="li/example-book",
+        title="a $10 book",
+        statement="If a report costs over the $0.50 between the types, nobody offers a rebate.",
+        formalisation=f"{ONE_SHOT}, at any C above alpha - beta; the good's value is the unit.",
+        test=_book,
+        witnesses=({"alpha": "19/20", "beta": "9/10", "C": "3/50"},),
+        sample=_draw_dear_report,
+    ),
+    Claim(
+        id="li/example-computer",
+        title="a $1,300 computer",
+        statement="If a report costs less than the $200 between the types, both offer a rebate.",
+        formalisation=(
+            f"{ONE_SHOT}, at any C below alpha - beta. The witnesses are reports that cost $150 "
+            "and $10; at a cost as small as the paper has in mind, the example stands."
+        ),
+        test=_computer,
+        witnesses=({**_COMPUTER, "C": "3/26"}, {**_COMPUTER, "C": "1/130"}),
+        sample=draw_with_cost,
+        correction=Phrase(_CUTOFF, ": $100 at an even prior."),
+        slip=True,
+    ),
+)

@@ -1,0 +1,86 @@
+"""Section 5.2: whether a rebate can tell the types apart."""
+
+from __future__ import annotations
+
+import random
+from fractions import Fraction
+
+from repgames.engine.parser import condition
+from repgames.engine.tables import Phrase
+from repgames.studies.claims import Claim, Finding, Point
+from repgames.studies.papers.li import formulas
+from repgames.studies.papers.li.offers import (
+    NONE,
+    ONE_SHOT,
+    REBATES,
+    SEPARATE,
+    offers_in,
+    one_shot,
+    told,
+)
+from repgames.studies.papers.li.probes import case, draw, draw_with_cost
+
+
+def _no_separation(point: Point) -> Finding | None:
+    market = one_shot(point)
+    if not market.uncertain:
+        return None
+    found = offers_in(market)
+    separating = found - {REBATES, NONE}
+    mended = separating == ({SEPARATE} if market["C"] == market.value(formulas.GAP) else set())
+    return Finding("none separates", told(found), not separating, mended, market.solve_command())
+
+
+def _no_separation_over_time(point: Point) -> Finding | None:
+    market = case("li-compact", point, T=2)
+    if not market.uncertain:
+        return None
+    separates, words = market.check("separating")
+    mended = None
+    if market["alpha"] == 1 and market["beta"]:
+        low, high = market.value(formulas.SEPARATING_FROM), market.value(formulas.SEPARATING_TO)
+        mended = separates == (low <= market["C"] <= high)
+    engine = Phrase("separation is ", words) if separates else words
+    return Finding(
+        "none separates", engine, not separates, mended, market.check_command("separating")
+    )
+
+
+def _draw_flawless(rng: random.Random) -> Point:
+    return draw(rng, "delta", "C") | {"alpha": Fraction(1)}
+
+
+CLAIMS = (
+    Claim(
+        id="li/prop-5.1",
+        title="no separation, one period",
+        statement="In no equilibrium does one type offer the rebate and the other not.",
+        formalisation=f"{ONE_SHOT}, which is the game that the proof compares payoffs in.",
+        test=_no_separation,
+        witnesses=({"C": "2/5", "r": "1/2"},),
+        sample=draw_with_cost,
+        correction=Phrase(
+            "It holds unless ", condition("C = alpha - beta"), ", where both types are indifferent."
+        ),
+        slip=True,
+    ),
+    Claim(
+        id="li/prop-5.1-periods",
+        title="no separation, two periods",
+        statement="A rebate costs both types alike, so even over time it cannot separate them.",
+        formalisation=(
+            "li-compact over two periods, and one profile: only the good type offers a rebate, in "
+            "the first period, and she is believed unless a report refutes her."
+        ),
+        test=_no_separation_over_time,
+        witnesses=[{"alpha": 1, "C": cost} for cost in ("3/4", "29/40", "19/20", "7/10", "1")],
+        sample=_draw_flawless,
+        correction=Phrase(
+            "If alpha = 1 a bad report exposes a mimic, and every C from ",
+            formulas.SEPARATING_FROM,
+            " to ",
+            formulas.SEPARATING_TO,
+            " separates.",
+        ),
+    ),
+)
