@@ -16,3 +16,4 @@ from .stage.dominance import dominance as dominance
 from .stage.minmax import minmax as minmax
 from .stage.nash import nash as nash
 from .stage.solve import solve as solve
+from .sets.payoff_set import payoff_sets as payoff_sets
