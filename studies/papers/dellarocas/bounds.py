@@ -1,0 +1,218 @@
+"""Sections 2 to 3.2: the stage game, the bound on efficiency, and expulsion by lot."""
+
+from __future__ import annotations
+
+import dataclasses
+import random
+from fractions import Fraction
+
+from repgames.engine.behavior import expected_payoffs, read_behavior
+from repgames.engine.expressions import Expr
+from repgames.engine.game import Game
+from repgames.engine.nodes import Chance, Leaf, Move, Node
+from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.results.payoff_sets import PayoffSet
+from repgames.engine.tables import Payoffs, Phrase
+from repgames.solvers.sets.payoff_set import payoff_set
+from repgames.solvers.stage.nash import nash
+from repgames.studies.claims import Claim, Finding, Point, between, command
+from repgames.studies.design.sanctions import Market, Mechanism
+from repgames.studies.papers.dellarocas import formulas as f
+from repgames.studies.papers.dellarocas import points
+
+RHO = Expr(("rho",))
+_HALF = Fraction(1, 2)
+_ROUNDING = 1e-12  # A payoff set's vertices are floats.
+# The least margin of Proposition 1, and a hair below it.
+_EDGE = ({"c": "153/91"}, {"c": "1.682"})
+
+
+def verdict(mechanism: Mechanism) -> Phrase:
+    """What `check` finds, in a few words."""
+    if found := mechanism.check.deviation:
+        gain = mechanism.present(found.gain)
+        return Phrase(f"no PPE: '{found.action}' gains ", gain, f" in state '{found.state}'")
+    return Phrase("a PPE worth ", mechanism.value)
+
+
+def stated_bound(game: Game) -> Fraction:
+    return f.at(f.BEST, game) if f.margin(game) >= f.at(f.MARGIN, game) else ZERO
+
+
+def _stage(point: Point) -> Finding:
+    market = points.binary(point)
+    found = nash(market.game, pure=True).equilibria
+    trading = [each for each in found if any(each.payoffs) or each.behavior["effort"]["cooperate"]]
+    return Finding(
+        "the seller cheats, and nothing is paid",
+        f"so in {len(found) - len(trading)} of {len(found)} pure equilibria",
+        bool(found) and not trading,
+        command=command("solve", "dellarocas", "--pure", point=market.window.settings),
+    )
+
+
+def _surplus(point: Point) -> Finding:
+    game = points.binary(point).game
+    w1, w2, c = (game.values[name] for name in ("w1", "w2", "c"))
+    bids = dict.fromkeys(game.short_run, "1/2")
+    behavior = read_behavior(game, {**bids, "effort": {"cooperate": _HALF, "cheat": _HALF}})
+    seller, *buyers = expected_payoffs(game, behavior)
+    paper, engine = (_HALF * (w2 - c), _HALF * (w1 - w2)), (seller, sum(buyers, ZERO))
+    return Finding(Payoffs(paper), Payoffs(engine), paper == engine)
+
+
+def _tops(market: Market, found: PayoffSet) -> tuple[float, float]:
+    """The inner and the outer bound on the seller's best present value."""
+    inner, outer = (max(vertex[0] for vertex in side) for side in (found.inner, found.outer))
+    return float(market.expulsion.present(inner)), float(market.expulsion.present(outer))
+
+
+def _within(value: Fraction, low: float, high: float) -> bool:
+    return low * (1 - _ROUNDING) <= value <= high * (1 + _ROUNDING)
+
+
+def _bound(point: Point) -> Finding:
+    market = points.binary(point)
+    paper, best, found = stated_bound(market.game), market.bound(), payoff_set(market.game)
+    low, high = _tops(market, found)
+    agrees = paper == best and _within(paper, low, high)
+    if paper and found.mixed_bound:
+        agrees = agrees and market.expulsion.present(found.mixed_bound.value) == paper
+    engine = Phrase(best, "; the payoff set ends between ", low, " and ", high)
+    again = command("payoff-set", "dellarocas", point=market.window.settings)
+    return Finding(paper, engine, agrees, command=again)
+
+
+def _bids_in_the_open(node: Node, bids: str = "") -> Node:
+    """The same stage, in which the seller sees the bids and the signal reveals them."""
+    if isinstance(node, Leaf):
+        return dataclasses.replace(node, signal=f"{bids}{node.signal}")
+    if isinstance(node, Chance) or node.player == "Seller":
+        children = tuple(_bids_in_the_open(child, bids) for child in node.children)
+        if isinstance(node, Move):
+            return Move(node.actions, children, node.player, f"{bids}effort")
+        return Chance(node.actions, children, node.probabilities)
+    branches = zip(node.actions, node.children, strict=True)
+    children = tuple(_bids_in_the_open(child, f"{bids}{bid} ") for bid, child in branches)
+    return Move(node.actions, children, node.player, node.infoset)
+
+
+def _private_bound(point: Point) -> Finding:
+    settings = points.only(point, ("w1", "w2", *points.SHARED))
+    market = Market("dellarocas", {**settings, "levels": "0, 1"})
+    informed = market.game.replace(root=_bids_in_the_open(market.game.root), automata={})
+    paper = stated_bound(market.game)
+    low, high = _tops(market, payoff_set(informed))
+    return Finding(paper, Phrase("between ", low, " and ", high), _within(paper, low, high))
+
+
+def _continuations(point: Point) -> Finding | None:
+    market = points.binary(point)
+    if not (best := stated_bound(market.game)):
+        return None
+    paper, score = (best, best - f.at(f.PUNISHMENT, market.game)), market.score()
+    engine = tuple(map(market.expulsion.present, score.continuation.values())) if score else ()
+    return Finding(Payoffs(paper), Payoffs(engine), paper == engine)
+
+
+def _expulsion(point: Point) -> Finding:
+    market = points.binary(point)
+    if best := stated_bound(market.game):
+        device = market.expulsion.but(pi=min(ONE, f.at(f.PI, market.game)))
+        agrees = bool(device.check.equilibrium) and device.value == best
+        return Finding(Phrase("a PPE worth ", best), verdict(device), agrees, None, device.command)
+    harshest = market.expulsion.but(pi=1)
+    agrees = harshest.check.equilibrium is False and not market.bound()
+    return Finding("no PPE, whatever pi", verdict(harshest), agrees, None, harshest.command)
+
+
+def _expulsion_value(point: Point) -> Finding:
+    device = points.binary(point).expulsion.but(**points.only(point, ["pi"]))
+    paper = f.at(f.EXPULSION_VALUE, device.game)
+    return Finding(paper, device.value, paper == device.value, command=device.command)
+
+
+def _draw_with_pi(rng: random.Random) -> Point:
+    return {**points.draw(rng), "pi": between(rng, 0, 1)}
+
+
+CLAIMS = (
+    Claim(
+        id="dellarocas/section-2",
+        title="no trade without reputation",
+        statement="Played once, the game has the seller cheat and the buyers pay nothing.",
+        formalisation="Every pure Nash equilibrium of the stage. In some, one bidder makes a "
+        "weakly dominated positive bid; the price is 0 all the same.",
+        test=_stage,
+        sample=points.draw,
+        samples=4,
+    ),
+    Claim(
+        id="dellarocas/section-3.1",
+        title="how the surplus is shared",
+        statement="If the seller cooperates with probability s, he earns s(w2 - c) and the "
+        "winner s(w1 - w2), so what helps him helps the buyers.",
+        formalisation="The expected payoffs of the seller and of all bidders at s = 1/2.",
+        test=_surplus,
+        witnesses=({"bidders": 3},),
+        sample=points.draw,
+        samples=4,
+    ),
+    Claim(
+        id="dellarocas/prop-1",
+        title="the bound on efficiency",
+        statement=Phrase(
+            "No PPE gives the seller more than V* = ", f.BEST, ", or more than 0 if ", RHO,
+            " is below ", f.MARGIN, ".",
+        ),
+        formalisation="The bound must equal the maximal score of full cooperation and the top of "
+        "the set of pure-strategy PPE payoffs; where it is positive, also the ceiling on mixed "
+        "ones.",
+        test=_bound,
+        witnesses=_EDGE,
+        sample=points.draw,
+    ),
+    Claim(
+        id="dellarocas/prop-1.2",
+        title="private strategies do no better",
+        statement="The bound stands if the seller also acts on what only he knows.",
+        formalisation="The top of the payoff set when the seller sees the bids (0 or the full "
+        "valuation) before he acts, and all later play may depend on them.",
+        test=_private_bound,
+        sample=points.draw,
+        samples=2,
+        unchecked="Strategies that depend on the seller's own past effort are not public, and "
+        "the engine computes public equilibria. The paper cites Fudenberg and Levine (1994).",
+    ),
+    Claim(
+        id="dellarocas/eq-14",
+        title="the cost of a bad report",
+        statement=Phrase(
+            "At the bound a good report leaves V*, and a bad one takes away ", f.PUNISHMENT, "."
+        ),
+        formalisation="The continuation values of the maximal score, after good and after bad.",
+        test=_continuations,
+        sample=points.draw,
+    ),
+    Claim(
+        id="dellarocas/prop-2",
+        title="expulsion by lot",
+        statement=Phrase(
+            "Expelling after a bad report with probability ", f.PI, " is a PPE worth V*. Below "
+            "the margin of Proposition 1, no probability sustains cooperation.",
+        ),
+        formalisation="The automaton 'expulsion' is checked at that probability. Below the "
+        "margin it must fail at pi = 1, and no continuation values may enforce cooperation.",
+        test=_expulsion,
+        witnesses=_EDGE,
+        sample=points.draw,
+    ),
+    Claim(
+        id="dellarocas/eq-15",
+        title="the value of any lottery",
+        statement=Phrase("A seller who cooperates until expelled gets ", f.EXPULSION_VALUE, "."),
+        formalisation="The value of 'expulsion' at any pi, be it an equilibrium or not.",
+        test=_expulsion_value,
+        sample=_draw_with_pi,
+    ),
+)  # fmt: skip

@@ -1,0 +1,136 @@
+"""Section 5: competing sellers, as far as the paper defines them."""
+
+from __future__ import annotations
+
+import random
+from fractions import Fraction
+
+from repgames.engine.errors import RepgamesError
+from repgames.engine.parser import ValueLike
+from repgames.engine.tables import Payoffs, Phrase
+from repgames.games.papers.dellarocas_auction import MOST_BUYERS
+from repgames.solvers.repeated.frequencies import frequencies
+from repgames.studies.claims import Claim, Finding, Point, between
+from repgames.studies.design.sanctions import Market, Mechanism
+from repgames.studies.papers.dellarocas import points
+
+TABLE = ("w_gg", "w_gb", "w_bg", "w_bb")
+# A bad seller then cooperates as much against either rival, so the two records are independent.
+_INDEPENDENT = {"w_bb": "(w_gb - c/(delta*(beta - alpha)))/s_bg"}
+_GROWTH = 4
+_UNPUBLISHED = "The prices of competing auctions come from an unpublished model (Dellarocas 2004)."
+
+
+def _duopoly(settings: Point) -> Mechanism:
+    return Mechanism("dellarocas-competition", "window", settings)
+
+
+def _monopoly(point: Point, **valuations: ValueLike) -> Market:
+    return Market("dellarocas", {**points.only(point, points.SHARED), **valuations})
+
+
+def _against_monopoly(point: Point, independent: bool) -> Finding | None:
+    duopoly = _duopoly(points.only(point, (*points.SHARED, "m", *TABLE)))
+    table, values = duopoly.game.values, duopoly.values
+    # The paper's valuations depend on strategies, so records that play alike cannot differ in them.
+    alike = 1 in (table["s_bg"], table["s_bb"])
+    if alike or not duopoly.check.equilibrium or min(values.values()) <= 0:
+        return None
+    shares = frequencies(duopoly.game, "window").long_run.states
+    # The long-run chance that the rival is rated bad, given one's own rating.
+    bad = {
+        own: Fraction(shares[own + "-"] / total)
+        for own in "+-"
+        if (total := shares[own + "+"] + shares[own + "-"])
+    }
+    if len(bad) < 2 or (independent and bad["+"] != bad["-"]):
+        return None
+    price = (1 - bad["+"]) * table["w_gg"] + bad["+"] * table["w_gb"]
+    monopoly = _monopoly(point, w1=price, w2=price)
+    if not monopoly.linear:
+        return None
+    paper = tuple(monopoly.window.values.values())
+    engine = tuple((1 - p) * values[own + "+"] + p * values[own + "-"] for own, p in bad.items())
+    mended = paper == engine if bad["+"] == bad["-"] else None
+    return Finding(Payoffs(paper), Payoffs(engine), paper == engine, mended, duopoly.command)
+
+
+def _draw_table(rng: random.Random) -> Point:
+    table = {"w_gg": 2, "w_gb": between(rng, 2, 3), "w_bg": between(rng, 1, 2)}
+    point = points.draw(rng)
+    # Any higher cost would leave a bad seller no revenue to lose.
+    dearest = 2 * point["delta"] * (point["beta"] - point["alpha"])
+    return {**point, **table, "c": between(rng, 0, round(dearest, 2))}
+
+
+def equal_sellers(point: Point, buyers: int) -> tuple[Mechanism, Mechanism]:
+    """Two sellers among whom buyers choose at random, and a monopolist with half the buyers."""
+    table = dict.fromkeys(TABLE[1:], "w_gg")
+    duopoly = _duopoly({**points.only(point, points.SHARED), **table, "m": buyers})
+    return duopoly, _monopoly(point, m=buyers // 2).window
+
+
+def _many_buyers(point: Point) -> Finding | None:
+    buyers = int(_duopoly(points.only(point, ["m"])).game.about.fixed["m"])
+    if buyers % 2 or not 6 <= buyers <= MOST_BUYERS // _GROWTH:
+        raise RepgamesError(f"this claim is tested at an even m from 6 to {MOST_BUYERS // _GROWTH}")
+    pairs = [equal_sellers(point, m) for m in (buyers, _GROWTH * buyers)]
+    if not all(each.check.equilibrium for pair in pairs for each in pair):
+        return None
+    gap, later = (abs(duopoly.value - monopoly.value) for duopoly, monopoly in pairs)
+    duopoly, monopoly = pairs[0]
+    return Finding(
+        Phrase("a price that tends to the monopolist's, here ", monopoly.game.values["w2"]),
+        Phrase(
+            duopoly.game.values["w_gg"], "; the values differ by ", float(gap),
+            f", and with {_GROWTH} times the buyers by ", float(later),
+        ),
+        later <= gap / 2,
+        command=duopoly.command,
+    )  # fmt: skip
+
+
+CLAIMS = (
+    Claim(
+        id="dellarocas/prop-9",
+        title="competition averages to a monopoly",
+        statement="In a symmetric PPE, a seller's value, averaged over his rivals' records, is "
+        "that of a monopolist whose w2 is his average price on a good record.",
+        formalisation="Two sellers, a window of one rating, less than full cooperation after a bad "
+        "one, and tables of valuations under which the two records are independent. The "
+        "monopolist's values on a good and on a bad record are compared with the averages.",
+        test=lambda point: _against_monopoly(point, independent=True),
+        witnesses=(_INDEPENDENT,),
+        sample=lambda rng: {**_draw_table(rng), **_INDEPENDENT},
+        samples=5,
+        unchecked=f"{_UNPUBLISHED} Whether they make records independent is not known; the next "
+        "claim shows that it matters.",
+    ),
+    Claim(
+        id="dellarocas/prop-9-proof",
+        title="the same, for any table of prices",
+        statement="The proof uses nothing about the table of valuations, so it claims the result "
+        "for every table.",
+        formalisation="As for Proposition 9, on tables in which a good record raises a seller's "
+        "valuation and lowers his rival's. They need not arise from the unpublished model.",
+        test=lambda point: _against_monopoly(point, independent=False),
+        witnesses=(_INDEPENDENT,),
+        sample=lambda rng: {**_draw_table(rng), **rng.choice(({}, _INDEPENDENT))},
+        correction="It holds if the sellers' records are independent in the long run. The step to "
+        "(31) weighs rivals' next records by a seller's present record, not by his next one.",
+    ),
+    Claim(
+        id="dellarocas/prop-10",
+        title="many buyers make a monopoly",
+        statement="As the m buyers grow many, each of n sellers comes to act and earn as a "
+        "monopolist with m/n buyers.",
+        formalisation="Two sellers whom buyers pick at random, as they would at equal "
+        "reputations. The gap to the monopolist's value must halve when m is quadrupled.",
+        test=_many_buyers,
+        witnesses=({"m": 20}, {"m": 200}),
+        sample=lambda rng: {**points.draw(rng), "m": 2 * rng.randint(3, 30)},
+        samples=3,
+        unchecked=f"{_UNPUBLISHED} Buyers who sort by reputation are therefore out of reach, and "
+        "no finite test settles a limit.",
+    ),
+)

@@ -1,0 +1,132 @@
+"""The paper's two tables, regenerated, and tables and charts of its results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+
+from repgames.engine.charts import Chart, Series
+from repgames.engine.expressions import Expr
+from repgames.engine.tables import Cell, Table
+from repgames.studies.design.entrance_fee import window_with_fee
+from repgames.studies.design.sanctions import Market
+from repgames.studies.papers.dellarocas import formulas as f
+from repgames.studies.papers.dellarocas import points
+from repgames.studies.papers.dellarocas.competition import equal_sellers
+
+_MARGIN = "margin w2/c"
+_VALUE = "seller's present value"
+
+
+def exhibits() -> dict[str, Table | Chart]:
+    return {
+        "table-1": _stage(),
+        "bad-report-sets": _report_sets(),
+        "windows": _windows(),
+        "competition": _competition(),
+        "value-by-margin": _value_by_margin(),
+        "missing-feedback": _missing_feedback(),
+    }
+
+
+def _stage() -> Table:
+    tree = points.binary({}).game.tree
+    moves = [(tree.players[each.player], ", ".join(each.actions)) for each in tree.infosets]
+    moves.append(("Chance", ", ".join(tree.signals)))
+    return Table(
+        "Table 1: the stage game",
+        ("Step", "Who moves", "Choices"),
+        tuple((step, *move) for step, move in enumerate(moves, 1)),
+        (
+            "The seller's published profile is the automaton's state. A bid is a share of the "
+            "bidder's valuation; nobody sees it before moving. Chance's report is the signal.",
+        ),
+    )
+
+
+def _report_sets() -> Table:
+    market = points.silent({"eta_minus": "1/4"})
+    rows: list[tuple[Cell, ...]] = []
+    for names in f.SET_CHANCES:
+        a, b = f.chances(market.reports, names).values()
+        rows.append((", ".join(names), a, b, b - a, market.bound(names) if a < b else None))
+    return Table(
+        "The sets of reports that could count as bad (proof of Proposition 7)",
+        ("Set S", "a(S)", "b(S)", "b(S) - a(S)", "Best value"),
+        tuple(rows),
+        (
+            "Half of satisfied buyers report, and a quarter of the others. A set with a(S) ≥ b(S) "
+            "cannot deter cheating. Values are the seller's present values.",
+        ),
+    )
+
+
+def _windows() -> Table:
+    rows = []
+    for length in range(1, 5):
+        market = points.windowed({"N": length})
+        theta, protected = market.game.values["theta"], window_with_fee(market)
+        rows.append((length, theta, market.window.value, protected.fee, protected.newcomer))
+    return Table(
+        "Windows of N ratings (Propositions 3 and 4)",
+        (Expr(("N",)), Expr(("theta",)), "Clean record", "Entrance fee", "Newcomer"),
+        tuple(rows),
+        ("The seller's present values, at the default parameters.",),
+    )
+
+
+def _competition() -> Table:
+    rows = []
+    for buyers in (6, 20, 200):
+        duopoly, monopoly = equal_sellers({}, buyers)
+        prices = duopoly.game.values["w_gg"], monopoly.game.values["w2"]
+        rows.append((buyers, *map(float, (*prices, duopoly.value, monopoly.value))))
+    return Table(
+        "Two equal sellers, and a monopolist with half the buyers (Proposition 10)",
+        ("Buyers", "Price", "Monopoly price", "Value", "Monopoly value"),
+        tuple(rows),
+        ("Valuations are uniform from 0 to 4, and each buyer picks a seller at random.",),
+    )
+
+
+def _curve(
+    markets: Sequence[Market], value: Callable[[Market], Fraction]
+) -> tuple[tuple[float, float], ...]:
+    return tuple((float(f.margin(market.game)), float(value(market))) for market in markets)
+
+
+def _best_window(market: Market) -> Fraction:
+    found = market.calibrated(falling=True)
+    return market.window.present(found.value if found else 0)
+
+
+def _value_by_margin() -> Chart:
+    prices = [Fraction(step, 200) for step in range(112, 156)]
+    single, triple = ([points.windowed({"w2": w2, "N": n}) for w2 in prices] for n in (1, 3))
+    return Chart(
+        "The best value by margin (Propositions 1 to 3)",
+        _MARGIN,
+        _VALUE,
+        (
+            Series("expulsion, and the bound", _curve(single, Market.bound)),
+            Series("window of 1", _curve(single, _best_window), "points"),
+            Series("window of 3", _curve(triple, _best_window), "dashed"),
+        ),
+        "w2 varies; the other parameters are at their defaults.",
+    )
+
+
+def _missing_feedback() -> Chart:
+    prices = [Fraction(step, 16) for step in range(16, 65)]
+    markets = [points.silent({"w1": 4, "w2": w2, "eta_minus": "1/25"}) for w2 in prices]
+    stated = _curve(markets, lambda market: f.bad_set_value(market.game, market.reports))
+    return Chart(
+        "The stated bound and the true one (Propositions 6 and 7)",
+        _MARGIN,
+        _VALUE,
+        (
+            Series("best equilibrium", _curve(markets, Market.bound)),
+            Series("stated bound", stated, "dashed"),
+        ),
+        "Half of satisfied buyers report, and one in 25 of the others; w2 varies.",
+    )

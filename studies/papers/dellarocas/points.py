@@ -1,0 +1,96 @@
+"""The points at which claims are tested: reading one into a game, and drawing one at random."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterable
+from fractions import Fraction
+
+from repgames.engine.errors import RepgamesError
+from repgames.engine.expressions import Value, evaluate
+from repgames.engine.parser import ValueLike
+from repgames.studies.claims import Point, between
+from repgames.studies.design.sanctions import Market
+
+SHARED = ("c", "alpha", "beta", "delta")
+BINARY = ("w1", "w2", *SHARED, "bidders", "m")
+SILENCE = ("eta_plus", "eta_minus")
+GRADED = ("w1", "w2", "c", "delta", "bidders", "m", "alphas", "betas")
+_LONGEST = 8
+
+
+def only(point: Point, names: Iterable[str]) -> dict[str, ValueLike]:
+    return {name: point[name] for name in names if name in point}
+
+
+def binary(point: Point) -> Market:
+    return _market("dellarocas", only(point, BINARY))
+
+
+def windowed(point: Point, longest: int = _LONGEST) -> Market:
+    return _market("dellarocas", only(point, (*BINARY, "N")), longest)
+
+
+def silent(point: Point, *more: str, longest: int = _LONGEST) -> Market:
+    market = _market("dellarocas-missing", only(point, (*BINARY, *SILENCE, *more)), longest)
+    if not all(market.game.values[name] for name in SILENCE):
+        raise RepgamesError("the paper's formulas divide by eta_plus and eta_minus")
+    return market
+
+
+def graded(point: Point) -> Market:
+    """The report set that the point describes: ratings, or else good, bad and none."""
+    if only(point, ("alphas", "betas")) or not only(point, (*SILENCE, "alpha", "beta")):
+        market = _market("dellarocas-ratings", only(point, GRADED))
+        if len(market.reports) > 12:
+            raise RepgamesError("the paper's search of all subsets is run on up to 12 reports")
+        return market
+    return _market("dellarocas-missing", only(point, (*BINARY, *SILENCE)))
+
+
+def _market(name: str, settings: Point, longest: int = _LONGEST) -> Market:
+    market = Market(name, settings)
+    if not market.game.values["delta"]:
+        raise RepgamesError("the paper's formulas divide by delta")
+    if market.length > longest:
+        raise RepgamesError(f"this claim is tested on windows of up to {longest} ratings")
+    return market
+
+
+def draw(rng: random.Random) -> dict[str, Fraction]:
+    """Error rates, patience and a cost, on either side of the margins that the claims need."""
+    return {
+        "alpha": Fraction(rng.randint(1, 30), 100),
+        "beta": Fraction(rng.randint(50, 99), 100),
+        "delta": Fraction(rng.randint(50, 99), 100),
+        "c": Fraction(rng.randint(1, 30), 20),
+    }
+
+
+def draw_window(rng: random.Random) -> dict[str, Fraction]:
+    return {**draw(rng), "N": Fraction(rng.randint(1, 4))}
+
+
+def draw_silence(rng: random.Random) -> dict[str, Fraction]:
+    rates = {name: Fraction(rng.randint(1, 20), 20) ** power for name, power in _SKEWS.items()}
+    return {**draw(rng), **rates, "c": Fraction(rng.randint(1, 15), 20)}
+
+
+# Dissatisfied buyers who seldom report make the margin bind, which is where Section 4 is delicate.
+_SKEWS = {"eta_plus": 1, "eta_minus": 2}
+
+
+def draw_ratings(rng: random.Random) -> dict[str, ValueLike]:
+    count = rng.randint(3, 5)
+
+    def column(reverse: bool) -> str:
+        weights = sorted((rng.randint(1, 6) ** 2 for _ in range(count)), reverse=reverse)
+        return ",".join(str(Fraction(weight, sum(weights))) for weight in weights)
+
+    return {**only(draw(rng), ("c", "delta")), "alphas": column(False), "betas": column(True)}
+
+
+def cost_between(rng: random.Random, point: dict[str, Fraction], *margins: Value) -> Point:
+    """`point` with a cost that puts the margin, at the default w2 of 2, between two formulas."""
+    low, high = (evaluate(margin, point) for margin in margins)
+    return {**point, "c": between(rng, *(round(2 / rho, 3) for rho in (high, low)))}

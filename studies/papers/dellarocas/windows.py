@@ -1,0 +1,254 @@
+"""Sections 3.3 and 3.4: windows of recent ratings, and changes of identity."""
+
+from __future__ import annotations
+
+import random
+from fractions import Fraction
+
+from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.tables import Payoffs, Phrase
+from repgames.solvers.linear import maximise
+from repgames.solvers.repeated.maximal_score import enforcing
+from repgames.studies.claims import Claim, Finding, Point
+from repgames.studies.design.entrance_fee import re_entry, window_with_fee
+from repgames.studies.design.sanctions import Market, Mechanism, window_levels, worth
+from repgames.studies.papers.dellarocas import formulas as f
+from repgames.studies.papers.dellarocas import points
+from repgames.studies.papers.dellarocas.bounds import RHO, stated_bound, verdict
+
+_LENGTHS = ({"N": 2}, {"N": 3})
+_IDENTITIES = "dellarocas-identities"
+
+
+def _linear(market: Market) -> Mechanism | None:
+    """The window with the paper's theta, where the margin is the one that the paper asks for."""
+    if f.margin(market.game) < f.at(f.WINDOW_MARGIN, market.game):
+        return None
+    return market.window.but(theta=min(ONE, f.at(f.THETA, market.game)))
+
+
+def _window(point: Point) -> Finding | None:
+    if (window := _linear(points.windowed(point))) is None:
+        return None
+    best = f.at(f.BEST, window.game)
+    agrees = bool(window.check.equilibrium) and best == window.value == max(window.values.values())
+    return Finding(Phrase("a PPE worth ", best), verdict(window), agrees, command=window.command)
+
+
+def _rating_costs(point: Point) -> Finding | None:
+    market = points.windowed(point)
+    if (window := _linear(market)) is None:
+        return None
+    # The paper counts from the oldest rating, and a state's name from the newest.
+    places = range(1, market.length + 1)
+    blotted = ("+" * (market.length - k) + "-" + "+" * (k - 1) for k in places)
+    engine = tuple(window.value - window.values[state] for state in blotted)
+    paper = tuple(f.at(f.RATING_COST, window.game, k=k) for k in places)
+    return Finding(Payoffs(paper), Payoffs(engine), paper == engine, command=window.command)
+
+
+def _thin_margin(point: Point) -> Finding | None:
+    market = points.windowed(point, longest=4)
+    best = stated_bound(market.game)
+    if not best or _linear(market):
+        return None
+    paper = Phrase("every PPE is worth less than ", best)
+    window = market.with_levels(market.calibrated(falling=False))
+    if window is None:
+        return Finding(paper, "the best is worth 0", True, corrected=True)
+    engine = Phrase("s = ", Payoffs((*window_levels(window),)), " is ", verdict(window))
+    agrees = bool(window.check.equilibrium) and window.value < best
+    return Finding(paper, engine, agrees, agrees or _isolated(market), window.command)
+
+
+def _isolated(market: Market) -> bool:
+    """Does the window fall short of the bound at margins just beside this one?"""
+    costs = (market.game.values["c"] * (1 + Fraction(side, 10**6)) for side in (-1, 1))
+    beside = (Market("dellarocas", {**market.window.settings, "c": c}) for c in costs)
+    return all(
+        worth(each.with_levels(each.calibrated(falling=False))) < each.bound()
+        for each in beside
+        if each.bound()
+    )
+
+
+def _draw_thin(rng: random.Random) -> Point:
+    point = {**points.draw(rng), "N": Fraction(rng.randint(1, 3))}
+    return points.cost_between(rng, point, f.MARGIN, f.WINDOW_MARGIN)
+
+
+def _longer_needs_more(point: Point) -> Finding:
+    market = points.windowed(point)
+    edge = market.game.values["w2"] / f.at(f.WINDOW_MARGIN, market.game)
+    own, longer = (market.window.but(c=edge, N=market.length + more) for more in (0, 1))
+    thinner = own.but(c=edge * Fraction(1001, 1000))
+    agrees = [each.check.equilibrium for each in (own, thinner, longer)] == [True, False, False]
+    engine = Phrase("N: ", verdict(own), "; N + 1: ", verdict(longer))
+    return Finding("a PPE for N, but not for N + 1", engine, agrees, command=longer.command)
+
+
+def _free_identities(point: Point) -> Finding:
+    free = Mechanism(_IDENTITIES, "expulsion", points.binary(point).window.settings).but(fee=0)
+    harshest = free.but(pi=1)
+    tempted = (each.check.gains("expelled")["identity"]["new"] > 0 for each in (free, harshest))
+    fails = all(each.check.equilibrium is False for each in (free, harshest))
+    pays = free.game.values["w2"] > free.game.values["c"]
+    return Finding(
+        "no PPE", verdict(free), fails and (all(tempted) or not pays), None, free.command
+    )
+
+
+def _fee(point: Point) -> Finding | None:
+    market = points.windowed(point)
+    if (window := _linear(market)) is None:
+        return None
+    fee = f.at(f.FEE, market.game)
+    paper = fee, f.at(f.BEST, market.game) - fee
+    found = window_with_fee(market)
+    guarded = Mechanism(_IDENTITIES, "window", window.settings).but(fee=fee)
+    cheaper = guarded.but(fee=fee * Fraction(999, 1000))
+    shorter = Market("dellarocas", {**market.window.settings, "N": max(1, market.length - 1)})
+    agrees = (
+        paper == (found.fee, found.newcomer)
+        and (guarded.check.equilibrium, cheaper.check.equilibrium) == (True, False)
+        and (market.length == 1 or window_with_fee(shorter).newcomer > found.newcomer)
+    )
+    return Finding(
+        _fee_text(*paper), _fee_text(found.fee, found.newcomer), agrees, None, guarded.command
+    )
+
+
+def _fee_text(fee: Fraction | None, newcomer: Fraction) -> Phrase:
+    return Phrase("a fee of ", fee, ", which leaves ", newcomer)
+
+
+def _newcomer_bound(market: Market) -> Fraction | None:
+    if f.margin(market.game) <= f.at(f.MARGIN, market.game):
+        return None
+    return f.at(f.BEST, market.game) - f.at(f.PUNISHMENT, market.game)
+
+
+def _newcomer(point: Point) -> Finding | None:
+    market = points.binary(point)
+    if (paper := _newcomer_bound(market)) is None:
+        return None
+    found = re_entry(market)
+    if found.mechanism is None:
+        return Finding(paper, ZERO, False)
+    agrees = paper == found.newcomer and bool(found.mechanism.check.equilibrium)
+    return Finding(paper, found.newcomer, agrees, command=found.mechanism.command)
+
+
+def _newcomer_program(point: Point) -> Finding | None:
+    market = points.binary(point)
+    if (paper := _newcomer_bound(market)) is None:
+        return None
+    at_most, equal = enforcing(market.game, market.trade)
+    at_most += [({0: 1, report: -1}, 0) for report in (1, 2)]
+    solved = maximise([1, 0, 0], at_most=at_most, equal=equal)
+    optimal = solved.status == "optimal"
+    engine = (
+        market.expulsion.present(solved.value) if optimal else f"the program is {solved.status}"
+    )
+    return Finding(paper, engine, engine == paper, re_entry(market).newcomer == paper)
+
+
+CLAIMS = (
+    Claim(
+        id="dellarocas/prop-3.1",
+        title="a window attains the bound",
+        statement=Phrase(
+            "If ", RHO, " is at least ", f.WINDOW_MARGIN, ", cooperating with probability 1 - zθ "
+            "after z bad reports among the last N, with θ = ", f.THETA, ", is a PPE. It is worth "
+            "most on a clean record: V*, whatever N.",
+        ),
+        formalisation="The automaton 'window', with all 2^N records as states, is checked at "
+        "that θ.",
+        test=_window,
+        witnesses=(*_LENGTHS, {"c": "1.53"}),
+        sample=points.draw_window,
+    ),
+    Claim(
+        id="dellarocas/eq-21",
+        title="what each bad rating costs",
+        statement=Phrase("A bad rating in the k-th oldest place costs ", f.RATING_COST, "."),
+        formalisation="The value of a clean record less that of each record with one bad rating.",
+        test=_rating_costs,
+        witnesses=_LENGTHS,
+        sample=points.draw_window,
+        samples=4,
+    ),
+    Claim(
+        id="dellarocas/prop-3.2",
+        title="a thinner margin falls short",
+        statement="Below that margin, every PPE under the window is worth less than V*.",
+        formalisation="Where V* > 0, the best of all rules s(z) is found by linear programs, one "
+        "for each choice of the z at which the seller cooperates, mixes and cheats.",
+        test=_thin_margin,
+        witnesses=({"N": 2, "w2": "10000/16677"}, {"N": 2, "w2": "0.62"}),
+        sample=_draw_thin,
+        samples=6,
+        correction="It holds except at isolated margins, where a rule such as s = (1, 0, 0) "
+        "happens to punish just enough. The proof takes the seller to be indifferent on every "
+        "record, which he need not be where s(z) = 0.",
+    ),
+    Claim(
+        id="dellarocas/footnote-14",
+        title="longer windows need more margin",
+        statement="The margin that the linear rule needs rises with N.",
+        formalisation="At the least margin stated for N, 'window' must pass for N; and fail for "
+        "N + 1, and for N if the cost rises by 0.1%.",
+        test=_longer_needs_more,
+        witnesses=_LENGTHS,
+        sample=points.draw_window,
+        samples=4,
+    ),
+    Claim(
+        id="dellarocas/section-3.4",
+        title="free identities undo expulsion",
+        statement="If a new identity costs nothing, expulsion sustains no cooperation.",
+        formalisation="In dellarocas-identities with no fee, 'expulsion' is checked at the "
+        "paper's pi and at 1: an expelled seller must gain by returning.",
+        test=_free_identities,
+        sample=points.draw,
+        samples=4,
+    ),
+    Claim(
+        id="dellarocas/prop-4",
+        title="the entrance fee",
+        statement=Phrase(
+            "A fee of ", f.FEE, " protects the window from changes of identity. A newcomer is "
+            "left with V* less the fee, which falls as N grows.",
+        ),
+        formalisation="The fee must equal the gap between the best and the worst record; pass "
+        "the check in dellarocas-identities; fail it when cut by 0.1%; and leave less than for "
+        "N - 1. We read the paper's w as w2, and 'inversely proportional' as 'falling'.",
+        test=_fee,
+        witnesses=_LENGTHS,
+        sample=points.draw_window,
+        samples=5,
+    ),
+    Claim(
+        id="dellarocas/prop-5",
+        title="the bound with free identities",
+        statement=Phrase("No mechanism leaves a newcomer more than V* less ", f.PUNISHMENT, "."),
+        formalisation="One linear program maximises the newcomer's value, with every continuation "
+        "between it and the best value. The automaton 're-entry' must attain it.",
+        test=_newcomer,
+        witnesses=({"w2": "0.62"},),
+        sample=points.draw,
+        samples=6,
+    ),
+    Claim(
+        id="dellarocas/prop-5-proof",
+        title="the program in its proof",
+        statement="That bound solves the program of Proposition 1 with v ≤ u(r) for v ≥ u(r).",
+        formalisation="That program, with the incentive constraints taken from the game.",
+        test=_newcomer_program,
+        sample=points.draw,
+        samples=4,
+        slip=True,
+        correction="Keep both bounds: every continuation lies between the newcomer's value and "
+        "the best value. Without the upper one, promises can grow without limit.",
+    ),
+)  # fmt: skip
