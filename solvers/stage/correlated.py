@@ -26,7 +26,7 @@ from repgames.engine.numbers import ZERO
 from repgames.engine.results.correlated import CorrelatedEquilibria, CorrelatedEquilibrium
 from repgames.solvers.linear import Constraint, maximise
 from repgames.solvers.stage.elimination import Survivors, own_rows
-from repgames.solvers.stage.profiles import mixed_behavior
+from repgames.solvers.stage.profiles import confirm, mixed_behavior
 
 Lottery = tuple[tuple[Profile, Fraction], ...]
 _MOST_COEFFICIENTS = 20_000_000
@@ -114,5 +114,4 @@ def _verify(form: NormalForm, lottery: Lottery) -> None:
             line = table[(*profile[:player], slice(None), *profile[player + 1 :])].astype(object)
             given[profile[player]] = given.get(profile[player], 0) + weight * line
         obeyed &= all(worth[told] == max(worth) for told, worth in given.items())
-    if not obeyed:
-        raise AssertionError("a correlated equilibrium failed its check; please report this game")
+    confirm(obeyed, "a correlated equilibrium")

@@ -22,7 +22,8 @@ from repgames.engine.errors import TimeLimitError
 from repgames.engine.limits import Deadline
 from repgames.engine.numbers import ONE
 from repgames.solvers.linear import maximise
-from repgames.solvers.stage.profiles import averaged
+from repgames.solvers.stage.profiles import averaged, confirm
+from repgames.solvers.stage.zero_sum import zero_sum
 
 
 @dataclass(frozen=True)
@@ -123,20 +124,20 @@ def _better_row(matrix: NDArray[Any], row: int, weak: bool) -> int | None:
 
 def _better_mixture(gains: NDArray[Any], weak: bool, deadline: Deadline) -> tuple[Fraction, ...]:
     """Weights on the rows of `gains` that dominate zero, or none."""
-    count = len(gains)
-    if count < 2:
+    if len(gains) < 2:
         return ()
+    loss, weights = zero_sum(-gains.T, deadline)
+    if loss or not weak:
+        return weights if loss < 0 else ()
+    # No mixture gains everywhere, but some never lose: find the one that gains most in total.
     columns = dict.fromkeys(map(tuple, gains.T.tolist()))
-    # The weights sum to at most 1, so that zero is feasible; any gain then takes all of it.
-    # The last variable is the least gain, and weak dominance asks for a total gain instead.
-    totals = [sum(row) for row in zip(*columns, strict=True)]
-    limits = [([*(-gain for gain in column), 1], 0) for column in columns]
     solution = maximise(
-        [*totals, 0] if weak else [0] * count + [1],
-        at_most=[*limits, ([1] * count + [0], 1)],
+        [sum(row) for row in zip(*columns, strict=True)],
+        at_most=[([-gain for gain in column], 0) for column in columns],
+        equal=[([1] * len(gains), 1)],
         deadline=deadline,
     )
-    return solution.point[:count] if solution.value > 0 else ()
+    return solution.point if solution.value > 0 else ()
 
 
 def _verified_margin(matrix: NDArray[Any], row: int, by: dict[int, Fraction], weak: bool) -> Any:
@@ -144,6 +145,6 @@ def _verified_margin(matrix: NDArray[Any], row: int, by: dict[int, Fraction], we
     gains = matrix[list(by)] - matrix[row]
     gains = gains[0] if len(by) == 1 else averaged(gains, [by.values(), ()], {1})
     least = gains.min()
-    if sum(by.values()) != 1 or not (least >= 0 and gains.max() > 0 if weak else least > 0):
-        raise AssertionError("a domination failed its check; please report this game")
+    dominates = least >= 0 and gains.max() > 0 if weak else least > 0
+    confirm(dominates and sum(by.values()) == 1 and min(by.values()) > 0, "a domination")
     return least

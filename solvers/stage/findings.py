@@ -14,7 +14,7 @@ from repgames.engine.game import Game
 from repgames.engine.limits import Deadline
 from repgames.engine.normal_form import NormalForm
 from repgames.engine.results.equilibria import Equilibrium
-from repgames.solvers.stage.profiles import regret
+from repgames.solvers.stage.profiles import best_payoff, confirm, regret
 
 MOST_EQUILIBRIA, _MOST_PROBABILITIES = 100_000, 50_000_000
 
@@ -33,24 +33,33 @@ class Findings:
         """Add every profile in which all strategies are best replies."""
         stable = functools.reduce(np.logical_and, form.best_replies)
         places, unit = np.flatnonzero(stable)[: MOST_EQUILIBRIA + 1], functools.cache(sure)
+        best: dict[tuple[int, ...], Fraction] = {}  # By a player, then the others' strategies.
         for profile in np.transpose(np.unravel_index(places, form.shape)).tolist():
             chosen = [own[index] for own, index in zip(form.strategies, profile, strict=True)]
             behavior = pure_behavior(self.game.tree, chosen)
-            mixed = tuple(map(unit, profile, form.shape))
-            self.pure.append(self._admitted(Equilibrium(self.game, behavior, mixed)))
+            found = Equilibrium(self.game, behavior, tuple(map(unit, profile, form.shape)))
+            self._check_limits(found)
+            for player, payoff in enumerate(found.payoffs):
+                key = player, *profile[:player], *profile[player + 1 :]
+                if key not in best:
+                    best[key] = best_payoff(self.game, behavior, player)
+                confirm(payoff == best[key], "a Nash equilibrium")
+            self.pure.append(found)
 
-    def add(self, equilibrium: Equilibrium) -> None:
+    def add(self, found: Equilibrium) -> None:
         """Add one that a search found, unless it is a repeat or a pure one."""
-        key = _supports(equilibrium)
+        key = _supports(found)
         if key not in self.mixed and not (key and all(len(support) == 1 for support in key)):
-            self.mixed[key] = self._admitted(equilibrium)
+            self._check_limits(found)
+            confirm(regret(self.game, found.profile) == found.regret, "a Nash equilibrium")
+            self.mixed[key] = found
 
     def listed(self) -> list[Equilibrium]:
         """Those that mix fewer strategies first, whatever the order of discovery."""
         keys = sorted(self.mixed, key=lambda supports: (sum(map(len, supports)), supports))
         return [*self.pure, *(self.mixed[key] for key in keys)]
 
-    def _admitted(self, equilibrium: Equilibrium) -> Equilibrium:
+    def _check_limits(self, equilibrium: Equilibrium) -> None:
         self.deadline.check()
         count = len(self.pure) + len(self.mixed)
         size = 1 + self._actions + sum(map(len, equilibrium.mixed or ()))
@@ -59,9 +68,6 @@ class Findings:
                 f"stopped at {count:,} equilibria, the limit for a game of this size; "
                 "merge equivalent strategies, or use a stricter concept"
             )
-        if regret(self.game, equilibrium.profile) != equilibrium.regret:
-            raise AssertionError("a Nash equilibrium failed its check; please report this game")
-        return equilibrium
 
 
 def _supports(equilibrium: Equilibrium) -> tuple[tuple[tuple[int, Fraction | float], ...], ...]:

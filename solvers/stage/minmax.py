@@ -18,11 +18,10 @@ from repgames.engine.behavior import sure
 from repgames.engine.game import Game
 from repgames.engine.limits import SOLVE_SECONDS, Deadline
 from repgames.engine.normal_form import NormalForm
-from repgames.engine.numbers import ZERO
 from repgames.engine.results.minmax import Minmax, Punishment
-from repgames.solvers.linear import maximise
 from repgames.solvers.stage.elimination import own_rows
 from repgames.solvers.stage.profiles import averaged
+from repgames.solvers.stage.zero_sum import zero_sum
 
 # One mixture for each player. The victim's own is never read.
 Mixtures = list[tuple[Fraction, ...]]
@@ -57,7 +56,7 @@ def _mixed_punishment(
     table: NDArray[Any], victim: int, pure: Mixtures, deadline: Deadline
 ) -> tuple[Fraction, Mixtures]:
     """The value against correlated punishers, and the best independent punishment found."""
-    value, joint = _zero_sum(own_rows(table, victim), deadline)
+    value, joint = zero_sum(own_rows(table, victim), deadline)
     lottery = np.array(joint).reshape([1 if i == victim else n for i, n in enumerate(table.shape)])
     marginals = [tuple(own_rows(lottery, player).sum(axis=1)) for player in range(table.ndim)]
     tried = [pure, marginals]
@@ -74,36 +73,8 @@ def _sharpened(
 ) -> Mixtures:
     """The same punishment, with one punisher doing her worst."""
     matrix = averaged(table, mixtures, {victim, punisher})
-    _, mixture = _zero_sum(matrix if victim < punisher else matrix.T, deadline)
+    _, mixture = zero_sum(matrix if victim < punisher else matrix.T, deadline)
     return [*mixtures[:punisher], mixture, *mixtures[punisher + 1 :]]
-
-
-def _zero_sum(matrix: NDArray[Any], deadline: Deadline) -> tuple[Fraction, tuple[Fraction, ...]]:
-    """The value to the row player, and a mixture of columns that holds her to it.
-
-    The program starts from one row and one column, and gains each side's best reply until neither
-    gains. That proves the value against the whole matrix, of which it often reads little.
-    """
-    rows, columns = [0], [0]
-    while True:
-        solution = maximise(
-            [0] * len(columns) + [-1],
-            at_most=[([*row, -1], 0) for row in matrix[np.ix_(rows, columns)].tolist()],
-            equal=[([1] * len(columns) + [0], 1)],
-            free=[len(columns)],
-            deadline=deadline,
-        )
-        *weights, value = solution.point
-        by_row = averaged(matrix[:, columns], [(), weights], {0})
-        by_column = averaged(matrix[rows], [solution.duals[:-1], ()], {1})
-        if by_row.max() == value == by_column.min():
-            mixture = dict(zip(columns, weights, strict=True))
-            return value, tuple(mixture.get(j, ZERO) for j in range(matrix.shape[1]))
-        deadline.check()
-        rows += [i for i in np.argsort(-by_row)[: len(rows)].tolist() if by_row[i] > value]
-        columns += [
-            j for j in np.argsort(by_column)[: len(columns)].tolist() if by_column[j] < value
-        ]
 
 
 def _imposed(table: NDArray[Any], victim: int, mixtures: Mixtures) -> Fraction:

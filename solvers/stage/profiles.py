@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from repgames.engine.behavior import Behavior, odds, sure
 from repgames.engine.game import Game
 from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.results.equilibria import Equilibrium
 from repgames.engine.strategies import UNREACHED, Strategies, Strategy
 
 
@@ -74,39 +75,38 @@ def averaged(table: NDArray[Any], mixtures: Sequence[Any], but: Collection[int])
     return table.astype(object) * np.array(Fraction(1, scale))
 
 
+def confirm(passed: bool, answer: str) -> None:
+    """Stop, rather than report an answer that its check rejects. No input should cause this."""
+    if not passed:
+        raise AssertionError(f"{answer} failed its check; please report this game")
+
+
 def regret(game: Game, behavior: Behavior) -> Fraction:
     """The most that one player gains by changing her whole strategy: 0 at a Nash equilibrium."""
-    return max(gain(game, behavior, player) for player in range(len(game.players)))
+    payoffs = enumerate(Equilibrium(game, behavior).payoffs)
+    return max(best_payoff(game, behavior, player) - Fraction(own) for player, own in payoffs)
 
 
-def gain(game: Game, behavior: Behavior, player: int) -> Fraction:
-    """What a player's best reply pays, less what she gets."""
+def best_payoff(game: Game, behavior: Behavior, player: int) -> Fraction:
+    """What a best reply to the others pays, by backward induction over the player's sequences."""
     tree, at = game.tree, game.tree.sequences_at
     worth: defaultdict[int, Fraction] = defaultdict(Fraction)  # Of the leaves at each own sequence.
     choices: dict[int, tuple[int, list[int]]] = {}  # Each set's sequence, and those that leave it.
-    actual, stack = ZERO, [(0, ONE, ONE)]
+    stack = [(0, ONE)]
     while stack:
-        node, others, own = stack.pop()
+        node, weight = stack.pop()
         children, infoset = tree.children(node), tree.infoset_of[node]
         if not children:
-            payoff = others * game.payoffs[node][player]
-            worth[at[node][player]] += payoff
-            if own:
-                actual += own * payoff
-            continue
-        branches = zip(children, odds(game, behavior, node), strict=True)
-        if infoset >= 0 and tree.infosets[infoset].player == player:
+            worth[at[node][player]] += weight * game.payoffs[node][player]
+        elif infoset >= 0 and tree.infosets[infoset].player == player:
             choices[infoset] = at[node][player], [at[child][player] for child in children]
-            stack.extend((child, others, own and p and own * p) for child, p in branches)
+            stack.extend((child, weight) for child in children)
         else:
-            stack.extend((child, others * p, own) for child, p in branches if p)
-    if player in tree.recall_faults:
-        plans = Strategies(tree, player).realisations[list(worth)].T.tolist()
-        totals = (
-            sum((w for w, on in zip(worth.values(), plan, strict=True) if on), ZERO)
-            for plan in plans
-        )
-        return max(totals) - actual
+            branches = zip(children, odds(game, behavior, node), strict=True)
+            stack.extend((child, weight * p) for child, p in branches if p)
+    if player in tree.recall_faults:  # Induction fails, so try each of her strategies.
+        plans = Strategies(tree, player).realisations[list(worth)]
+        return Fraction(max(np.array(list(worth.values())) @ plans.astype(object)))
     for before, after in reversed(choices.values()):
         worth[before] += max(worth[sequence] for sequence in after)
-    return worth[0] - actual
+    return worth[0]

@@ -12,7 +12,7 @@ from repgames.engine.behavior import expected_payoffs, sure
 from repgames.engine.limits import Deadline
 from repgames.solvers.stage import findings, searches
 from repgames.solvers.stage.nash import is_enumerable
-from repgames.solvers.stage.profiles import behavior_mixed, gain, mixed_behavior
+from repgames.solvers.stage.profiles import behavior_mixed, best_payoff, mixed_behavior, regret
 from support.random_games import random_table, random_tree
 from support.stage_games import (
     brute_extreme,
@@ -26,6 +26,10 @@ from support.stage_games import (
 
 def thirds(*weights):
     return tuple(Fraction(weight, 3) for weight in weights)
+
+
+def gain(game, behavior, player):
+    return best_payoff(game, behavior, player) - expected_payoffs(game, behavior)[player]
 
 
 def small_trees(count, players, cells):
@@ -66,6 +70,7 @@ def test_the_check_on_the_tree_measures_the_gain_in_the_normal_form():
         behavior = mixed_behavior(game, form.strategies, (x, y))
         assert gain(game, behavior, 0) == max(first @ y) - x @ first @ y
         assert gain(game, behavior, 1) == max(x @ second) - x @ second @ y
+        assert regret(game, behavior) == max(gain(game, behavior, i) for i in (0, 1))
         again = behavior_mixed(form.strategies, behavior)
         assert mixed_behavior(game, form.strategies, again) == behavior
 
