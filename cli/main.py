@@ -14,7 +14,7 @@ from repgames.cli import commands
 from repgames.cli.progress import say
 from repgames.engine.errors import RepgamesError, TimeLimitError
 
-BAD_INPUT, CUT_SHORT, CLOSED_PIPE = 2, 3, 141
+BAD_INPUT, CUT_SHORT = 2, 3
 
 
 def build_app() -> typer.Typer:
@@ -36,8 +36,9 @@ def build_app() -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
     sys.set_int_max_str_digits(0)  # Exact values can be long; our own limits guard the input.
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        encoding = sys.stdout.encoding if sys.stdout.isatty() else "utf-8"
+        sys.stdout.reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         build_app()(arguments, prog_name="repgames")
     except SystemExit as stop:

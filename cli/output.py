@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import os
 import shutil
 import sys
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from repgames.cli.progress import say
 from repgames.engine.errors import RepgamesError
 from repgames.engine.results.base import Result
 from repgames.engine.tables import Table
+
+_CLOSED_PIPE = 141  # As if killed by SIGPIPE; 1 would read as "a deviation was found".
 
 
 class Format(StrEnum):
@@ -85,9 +88,10 @@ def emit(
         "templates": templates,
         "standalone": bool(output) if standalone is None else standalone,
     }
+    chart = first_chart(result) if plot else None
     if output is None:
         width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 100
-        sys.stdout.write(render(result, chosen, width=max(width, 40), **style))
+        _print(render(result, chosen, width=max(width, 40), **style))
     elif asked:
         write_atomically(output, render(result, asked, **style))
     else:
@@ -96,9 +100,21 @@ def emit(
         say(f"wrote {output}: {result.summary()}")
     if chosen == "csv":
         _say_notes(result)
-    if plot:
-        write(first_chart(result), plot, **{**style, "standalone": standalone is not False})
+    if plot and chart:
+        write(chart, plot, **{**style, "standalone": standalone is not False})
         say(f"wrote {plot}")
+
+
+def _print(text: str) -> None:
+    try:
+        sys.stdout.write(text)
+        sys.stdout.flush()
+    except OSError as error:
+        # Python flushes again as it exits, and must find nothing to complain of.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            raise typer.Exit(_CLOSED_PIPE) from None
+        raise RepgamesError(f"cannot print: {error.strerror}") from None
 
 
 def _say_notes(result: Result) -> None:
@@ -123,7 +139,6 @@ def prints_result(command: Callable[..., Result]) -> Callable[..., None]:
         options = {parameter.name: arguments.pop(parameter.name) for parameter in shared}
         result = command(**arguments)
         emit(result, **options)
-        sys.stdout.flush()
         raise typer.Exit(result.exit_status)
 
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*own.values(), *shared)]

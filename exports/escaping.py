@@ -42,6 +42,7 @@ _ACCENTS = dict(
         "`'^~=u.\"rHvdccc", strict=True)
 )  # fmt: skip
 _MATHS_ACCENTS = {"\u0301": "acute", "\u0302": "hat", "\u0303": "tilde", "\u0304": "bar"}
+_OPENING_QUOTE = re.compile(r"(?<![^\s(])'(?=\S[^']*')")
 _LONGEST_WORD = 20
 _DOLLARS = re.compile(r"\$([^$]+)\$")
 
@@ -79,7 +80,7 @@ def latex(text: str, maths: bool = False) -> Latex:
 
 def _latex(text: str) -> str:
     clusters: list[str] = []
-    for sign in unicodedata.normalize("NFC", text):
+    for sign in _OPENING_QUOTE.sub("‘", unicodedata.normalize("NFC", text)):
         if clusters and unicodedata.combining(sign):
             clusters[-1] += sign
         else:

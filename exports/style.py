@@ -21,7 +21,7 @@ class Style:
     caption: str | None = None  # Replaces the first title.
     label: str | None = None  # The key for LaTeX's \ref.
     maths_labels: bool = False  # Take $...$ in labels as maths.
-    templates: str | os.PathLike[str] | None = None  # A folder of templates that override ours.
+    templates: str | os.PathLike[str] | None = None  # A folder that overrides ours.
     width: int = 100  # Of plain text, in characters.
     full: bool = False  # Full strategies in a .nfg file.
     symbolic: bool = False  # Expressions in a tree or a diagram, not their values.

@@ -27,7 +27,7 @@ _LATEX_SYNTAX: dict[str, Any] = {
 
 
 def fill(template: str, style: Style, /, **context: Any) -> str:
-    """Render a template. In `.tex` ones only `Latex` strings pass unescaped; in others, `Markup`."""
+    """Render a template. Only `Latex` strings pass unescaped in `.tex`, only `Markup` in HTML."""
     folder = None if style.templates is None else os.fspath(style.templates)
     if folder is not None and not os.path.isdir(folder):
         raise RepgamesError(f"the templates folder {quote(folder, 200)} does not exist")

@@ -12,10 +12,9 @@ from repgames.exports.rendering import Item, content, formats_of
 from repgames.exports.style import Style
 
 SUFFIXES = {
-    **{f".{name}": name for name in ("efg", "nfg", "yaml", "csv", "html", "json")},
-    **{".yml": "yaml", ".tex": "latex", ".md": "markdown", ".txt": "text"},
-    **{f".{name}": name for name in ("svg", "pdf", "png", "dot")},
-}
+    f".{name}": name
+    for name in ("efg", "nfg", "yaml", "csv", "html", "json", "svg", "pdf", "png", "dot")
+} | {".yml": "yaml", ".tex": "latex", ".md": "markdown", ".txt": "text"}
 
 
 def write(item: Item, path: str | os.PathLike[str], **style: Any) -> None:

@@ -21,7 +21,7 @@ PACKAGES = "amsmath, amssymb, array, booktabs, graphicx"
 
 # Text widths in points: our own document's, and the narrowest that an article has.
 _DOCUMENT_WIDTH, _ARTICLE_WIDTH = 483.0, 345.0
-_DOCUMENT_LINES, _ARTICLE_LINES = 50, 38
+_DOCUMENT_LINES, _ARTICLE_LINES = 46, 35
 _SMALL_EM, _FOOTNOTE_EM = 9.25, 8.5
 _GAP = 1.1
 _NARROWEST_PROSE = 9.0
@@ -42,6 +42,7 @@ class Block:
     rows: list[list[Latex]]
     spaced: bool
     lines: float
+    points: float
 
 
 def latex_tables(tables: Sequence[Table], style: Style) -> str:
@@ -58,6 +59,7 @@ def latex_tables(tables: Sequence[Table], style: Style) -> str:
             label=latex_key(style.label) if style.label and group is first_table else None,
             pages=pages,
             notes=[Latex(cells.write(note)) for note in group.notes],
+            margin=_note_margin(group, pages, style),
             floating=floating and _note_lines(group, style) < _ARTICLE_LINES / 2,
         )
         for group, pages in groups
@@ -80,6 +82,15 @@ def _pages(group: Group, cells: LatexCells) -> list[list[Block]]:
 def _note_lines(group: Group, style: Style) -> float:
     plain = UnicodeCells(style)
     return sum(_ems(plain.write(note)) for note in group.notes) * _FOOTNOTE_EM / _ARTICLE_WIDTH
+
+
+def _note_margin(group: Group, pages: list[list[Block]], style: Style) -> Latex:
+    """The indent on each side that sets short notes about as wide as their table."""
+    widest = max((block.points for blocks in pages for block in blocks), default=0)
+    width = min(_DOCUMENT_WIDTH, max(widest, 200 + 20 * _note_lines(group, style)))
+    return Latex(
+        rf"\ifdim\linewidth>{width:.0f}pt\dimexpr(\linewidth-{width:.0f}pt)/2\relax\else0pt\fi"
+    )
 
 
 def _blocks(table: Table, cells: LatexCells, most_lines: float) -> Iterator[Block]:
@@ -113,6 +124,7 @@ def _blocks(table: Table, cells: LatexCells, most_lines: float) -> Iterator[Bloc
                 rows=rows[first:last],
                 spaced=spaced,
                 lines=frame + sum(heights[first:last]),
+                points=sizes.total([*widths.values()]) * (_SMALL_EM if small else _FOOTNOTE_EM),
             )
 
 
