@@ -10,6 +10,7 @@ import typer
 from repgames.cli.options import FullOption, GameArgument, SetOption, TimeLimitOption, load_game
 from repgames.cli.progress import say
 from repgames.engine.errors import RepgamesError, plural
+from repgames.engine.limits import SOLVE_SECONDS
 
 if TYPE_CHECKING:
     from repgames.engine.game import Game
@@ -61,7 +62,10 @@ def export(
         ),
     ] = None,
     pure: Annotated[bool, _picture("--pure", help="For --highlight: pure ones only.")] = False,
-    time_limit: TimeLimitOption = 60,
+    refine: Annotated[
+        str | None, _picture("--refine", metavar="NAME", help="For --highlight: intuitive or d1.")
+    ] = None,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
     fragment: Annotated[
         bool, _picture("--fragment", help="LaTeX to \\input, not a whole document.")
     ] = False,
@@ -80,10 +84,8 @@ def export(
 
     loaded = load_game(game, settings)
     format = format_of(loaded, output)
-    if highlight is None and (concept or pure):
-        raise RepgamesError(
-            "--concept and --pure choose what --highlight counts; add --highlight N"
-        )
+    if highlight is None and (concept or pure or refine):
+        raise RepgamesError("--concept, --pure and --refine go with --highlight N")
     if highlight is not None and automaton is not None:
         raise RepgamesError("--highlight marks a tree, so it cannot go with --automaton")
     style: dict[str, Any] = {"symbolic": symbolic, "decimals": decimals, "depth": depth}
@@ -102,17 +104,18 @@ def export(
         write(fitted(loaded, automaton), output, **style)
     else:
         if highlight is not None:
-            style["highlight"] = _nth(loaded, highlight, concept or "nash", pure, time_limit)
+            options = {"pure": pure, "refine": refine, "time_limit": time_limit}
+            style["highlight"] = _nth(loaded, highlight, concept or "nash", **options)
         write(loaded, output, **style)
 
 
-def _nth(game: Game, number: int, concept: str, pure: bool, time_limit: float) -> object:
+def _nth(game: Game, number: int, concept: str, **options: Any) -> object:
     """The equilibrium that `solve` lists under this number."""
     from repgames import solvers
 
     if concept == "correlated":
         raise RepgamesError("a correlated equilibrium has no play to mark on a tree")
-    found: Any = solvers.solve(game, concept, pure=pure, time_limit=time_limit)
+    found: Any = solvers.solve(game, concept, **options)
     if not 1 <= number <= len(found.equilibria):
         listed = plural(len(found.equilibria), "equilibrium", "equilibria")
         raise RepgamesError(f"--highlight {number}: 'solve' lists {listed}, numbered from 1")

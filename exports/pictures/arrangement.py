@@ -22,7 +22,8 @@ Group: TypeAlias = tuple[Vertex, ...]
 _Change: TypeAlias = tuple[Vertex, list[Vertex]] | tuple[Group, int]
 
 _CROSSING, _REORDERING, _LOWERING = 5, 2, 3  # What each costs the reader.
-_EFFORT = 250_000  # Vertices visited in the search: a count, so that the result is repeatable.
+_FEW = 12
+_EFFORT = 100_000  # Vertices visited in the search: a count, so that the result is repeatable.
 
 
 @dataclass(frozen=True)
@@ -38,18 +39,28 @@ class Arrangement:
     lane: dict[Vertex, int]
     links: list[Group]
     split: frozenset[Vertex]
+    lowered: bool
 
 
-def arrange(tree: Tree, root: Vertex) -> Arrangement:
-    """Reorder the branches below `root`, and give each vertex a level and a lane."""
+def arrange(tree: Tree, root: Vertex, *, lowering: bool) -> Arrangement:
+    """Reorder the branches below `root`, and give each vertex a level and a lane.
+
+    Lowering makes a tree longer, so it is kept only if it removes every crossing.
+    """
+    for vertex in preorder(root):
+        vertex.children.sort(key=lambda child: child.node)
     groups, split = _groups(tree, root)
-    search = _Search(root, groups)
+    search = _Search(root, groups, lowering)
     search.improve()
+    if search.crossings() and any(search.lowered.values()):
+        return arrange(tree, root, lowering=False)
     order, level = preorder(root), search.levels()
     place = {vertex: position for position, vertex in enumerate(order)}
     groups = [tuple(sorted(group, key=place.__getitem__)) for group in groups]
     links = [group for group in groups if len(group) > 1]
-    return Arrangement(order, level, _lanes(groups, level, place), links, split)
+    return Arrangement(
+        order, level, _lanes(groups, level, place), links, split, any(search.lowered.values())
+    )
 
 
 def _groups(tree: Tree, root: Vertex) -> tuple[list[Group], frozenset[Vertex]]:
@@ -78,11 +89,15 @@ def _groups(tree: Tree, root: Vertex) -> tuple[list[Group], frozenset[Vertex]]:
 
 
 class _Search:
-    def __init__(self, root: Vertex, groups: list[Group]) -> None:
+    def __init__(self, root: Vertex, groups: list[Group], lowering: bool) -> None:
         self.root, self.groups = root, groups
         self.lowered = {group: 0 for group in groups if len(group) > 1}
         self.written = {vertex: vertex.children for vertex in preorder(root)}
         self.effort = _EFFORT
+        # In a thicket of crossings, a regular order of actions helps more than one crossing fewer.
+        thicket = self.crossings() > _FEW
+        self.reordering = 3 * _CROSSING if thicket else _REORDERING
+        self.most_lowered = 2 if lowering and not thicket else 0
 
     def levels(self) -> dict[Vertex, int]:
         level: dict[Vertex, int] = {}
@@ -106,7 +121,7 @@ class _Search:
     def cost(self) -> int:
         reordered = sum(vertex.children != written for vertex, written in self.written.items())
         lowered = sum(levels > 0 for levels in self.lowered.values())
-        return _CROSSING * self.crossings() + _REORDERING * reordered + _LOWERING * lowered
+        return _CROSSING * self.crossings() + self.reordering * reordered + _LOWERING * lowered
 
     def improve(self) -> None:
         """Take every change, or failing that every pair of changes, that lowers the cost."""
@@ -142,7 +157,9 @@ class _Search:
                 for order in list(itertools.permutations(children))[1:]:
                     yield vertex, list(order)
         for group, lowered in self.lowered.items():
-            yield from ((group, levels) for levels in range(3) if levels != lowered)
+            yield from (
+                (group, levels) for levels in range(self.most_lowered + 1) if levels != lowered
+            )
 
     def _apply(self, change: _Change) -> _Change:
         """Make a change, and return the one that undoes it."""

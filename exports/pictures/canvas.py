@@ -13,7 +13,6 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from repgames.exports.pictures.glyphs import drawable
 from repgames.exports.pictures.scene import Dot, Label, Line, Scene
 
 _DPI, _MOST_PIXELS, _LONGEST_SIDE = 300, 30e6, 30_000
@@ -71,7 +70,7 @@ def _write(renderer: RendererBase, label: Label, page: Affine2D) -> None:
     line = Affine2D((line.scale(1, -1).translate(label.x, label.y) + page).get_matrix())
     pen = renderer.new_gc()
     pen.set_foreground(f"#{label.colour}")
-    for run in map(drawable, label.text.runs):
+    for run in label.text.runs:
         x, y = line.transform((run.x, run.rise))
         if renderer.flipy():
             y = renderer.get_canvas_width_height()[1] - y

@@ -25,7 +25,6 @@ from repgames.exports.pictures.scene import (
     hull,
 )
 from repgames.exports.pictures.typesetting import NORMAL, SMALL, Typesetter
-from repgames.exports.style import Style
 
 _WIDTH, _HEIGHT, _TICK, _KEY = 285.0, 190.0, 3.0, 20.0
 _MOST_KEYS = 24
@@ -34,15 +33,15 @@ _MOST_KEYS = 24
 _Edges = dict[float, tuple[float, float]]
 
 
-def chart_scene(chart: Chart, style: Style) -> Scene:
-    setter = Typesetter(style)
+def chart_scene(chart: Chart, setter: Typesetter) -> Scene:
     plot = _Plot(chart, setter)
     shapes = plot.data() + plot.x_axis() + plot.y_axis()
     shapes += plot.legend(bounds(shapes).bottom + 8)
     notes: list[Cell] = [] if chart.note is None else [chart.note]
     if lost := sum(len(s.points) - len(_kept(s)) for s in chart.series):
         notes.append(f"Points with no finite value are left out ({lost:,}).")
-    return setter.framed(shapes, chart.title, notes, UnicodeCells(style).write(chart.title))
+    description = UnicodeCells(setter.style).write(chart.title)
+    return setter.framed(shapes, chart.title, notes, description, _WIDTH / 2)
 
 
 def _stretches(series: Series) -> list[list[Point]]:
@@ -69,7 +68,7 @@ class _Plot:
     """The plot's top left corner is the origin."""
 
     def __init__(self, chart: Chart, setter: Typesetter) -> None:
-        self.chart, self.setter, self.pens = chart, setter, pens(chart.series)
+        self.chart, self.setter = chart, setter
         points = [point for series in chart.series for point in _kept(series)]
         cells = [p for series in chart.series if series.style == "cells" for p in _kept(series)]
         self.edges = [_cell_edges([point[k] for point in cells]) for k in (0, 1)]
@@ -79,6 +78,7 @@ class _Plot:
                 (0, 1), self.edges, (chart.x_ticks, chart.y_ticks), strict=True
             )
         )
+        self.pens = pens(chart.series, [[*map(self._at, _kept(each))] for each in chart.series])
 
     def _at(self, point: Point) -> Point:
         return _WIDTH * self.x.share(point[0]), _HEIGHT * (1 - self.y.share(point[1]))
@@ -91,7 +91,8 @@ class _Plot:
                 under += self._cells(_kept(series), pen)
             else:
                 paths += [(pen, [*map(self._at, stretch)]) for stretch in _stretches(series)]
-        paths.sort(key=lambda path: LAYERS.index(path[0].style))
+        # A set that is a point or a segment must not be hidden by a larger one.
+        paths.sort(key=lambda path: (LAYERS.index(path[0].style), -path[0].dimension))
         for pen, points in sorted(paths, key=lambda p: (p[0].style == "area", -size_of(p[1]))):
             under += pen.fills(points)
         return under + [shape for pen, points in paths for shape in pen.strokes(points)]
@@ -164,7 +165,8 @@ class _Plot:
         entries: list[tuple[Pen | None, Block]] = []
         for (pen, name), seen in list(drawn.items())[:_MOST_KEYS]:
             label = name if seen else Phrase(name, " (empty)")
-            entries.append((pen, Block.of(self.setter.wrapped(label, _WIDTH - _KEY, SMALL))))
+            lines = self.setter.wrapped(label, _WIDTH - _KEY, SMALL)
+            entries.append((pen, Block.of(lines)))
         if len(drawn) > _MOST_KEYS:
             more = self.setter.label(f"and {len(drawn) - _MOST_KEYS:,} more series", SMALL)
             entries.append((None, Block.of(more, GREY)))

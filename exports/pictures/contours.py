@@ -47,9 +47,9 @@ class Contour:
                     contour._add_segment(*start, *end)
             else:
                 box = shape.box
-                start, low = oriented(box.left, box.top, self.horizontal)
-                end, high = oriented(box.right, box.bottom, self.horizontal)
-                contour._add(_slices(start - 1, end + 1), low, high)
+                near, low = oriented(box.left, box.top, self.horizontal)
+                far, high = oriented(box.right, box.bottom, self.horizontal)
+                contour._add(_slices(near - 1, far + 1), low, high)
         return contour
 
     def overlap(self, later: Contour, start: float = 0.0) -> float:

@@ -32,7 +32,7 @@ def tree_dot(game: Game, style: Style) -> str:
     labels, tree = TreeLabels(game, style), game.tree
     kinds = likeness(tree, labels.looks) if style.fold else None
     depth = style.depth or tree.root.depth
-    root = outline(tree, depth=depth, kinds=kinds, thin=False, most_tips=_MOST_TIPS)
+    root = outline(tree, depth=depth, kinds=kinds, most_tips=_MOST_TIPS)
     while root is None:
         root = outline(tree, depth=depth, kinds=kinds, thin=True, most_tips=_MOST_TIPS)
         depth = depth * 3 // 4
@@ -78,7 +78,7 @@ def automaton_dot(machine: Automaton, style: Style) -> str:
     statements: list[_Statement] = []
     for position, state in enumerate(content.states):
         look = {"shape": "box", "style": "rounded,dashed" if state.rest else "rounded"}
-        label = _label([state.name, *state.play], style)
+        label = _label([state.name, *(Phrase.join(", ", each) for each in state.play)], style)
         statements.append((f"s{position}", {"label": label, **look}))
         if state.start is not None:
             start = {"label": _label([state.start], style), "shape": "plaintext"}

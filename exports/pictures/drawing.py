@@ -15,6 +15,7 @@ from repgames.exports.pictures.markup import svg_text, tikz_text
 from repgames.exports.pictures.scene import Scene
 from repgames.exports.pictures.state_diagrams import automaton_scene
 from repgames.exports.pictures.trees import tree_scene
+from repgames.exports.pictures.typesetting import Typesetter
 from repgames.exports.style import Style
 
 
@@ -27,14 +28,15 @@ def draw(item: Game | Automaton | Chart, format: str, style: Style) -> str | byt
     if format == "latex":
         # LaTeX sets the caption itself, so the picture goes without a heading.
         bare = dataclasses.replace(style, caption="") if style.caption or style.label else style
-        return tikz_text(scene_of(item, bare), style)
-    scene = scene_of(item, style)
+        return tikz_text(scene_of(item, format, bare), style)
+    scene = scene_of(item, format, style)
     return svg_text(scene, style) if format == "svg" else canvas_bytes(scene, format)
 
 
-def scene_of(item: Game | Automaton | Chart, style: Style) -> Scene:
+def scene_of(item: Game | Automaton | Chart, format: str, style: Style) -> Scene:
+    setter = Typesetter(style, format)
     if isinstance(item, Game):
-        return tree_scene(item, style)
+        return tree_scene(item, setter)
     if isinstance(item, Automaton):
-        return automaton_scene(item, style)
-    return chart_scene(item, style)
+        return automaton_scene(item, setter)
+    return chart_scene(item, setter)

@@ -23,8 +23,8 @@ _FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
 _ROMAN, _ITALIC = str(_FONTS / "STIXGeneral.ttf"), str(_FONTS / "STIXGeneralItalic.ttf")
 _FALLBACK, _MODERN = str(_FONTS / "DejaVuSans.ttf"), str(_FONTS / "cmr10.ttf")
 _MODERN_ITALIC = str(_FONTS / "cmti10.ttf")
-_SMALL_SIZES = 1.05  # TeX's 8 and 9 point fonts are wider than its 10 point font, scaled.
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308", "`´ˆ˜¯˘˙¨", strict=True))
+_MODERN_MATHS = 1.12  # About how much wider TeX sets a formula.
 _LOCK = threading.Lock()  # Fonts and the maths parser keep state between calls.
 
 
@@ -45,8 +45,7 @@ class Run:
 
     @property
     def advance(self) -> float:
-        shown = drawable(self)
-        return self.size * sum(_advance(shown.font, character) for character in shown.characters)
+        return self.size * sum(_advance(self.font, each) for each in self.characters)
 
 
 @dataclass(frozen=True)
@@ -85,14 +84,14 @@ class Text:
 
 @functools.lru_cache(maxsize=4096)
 def set_words(words: str, latex: str, size: float, italic: bool = False) -> Text:
-    """Plain text. A character that no font has is drawn as its code, as it is in LaTeX."""
+    """Plain text, which LaTeX writes as `latex`."""
     runs, x, modern = [], 0.0, 0.0
     for font, group in groupby(words, lambda character: _font_for(character, italic)):
         characters = "".join(group)
         runs.append(Run(characters, font, size, x, prose=True))
         x += runs[-1].advance
         modern += size * sum(_modern_advance(character, italic) for character in characters)
-    width = max(x, modern * _SMALL_SIZES)
+    width = max(x, modern * _widening(size))
     return Text(words, latex, size, (*runs,), (), x, width, 0.75 * size, 0.25 * size)
 
 
@@ -102,20 +101,22 @@ def set_maths(latex: str, plain: str, size: float) -> Text:
     source = f"${latex}$"
     try:
         with _LOCK:
-            layout, modern = (_parse(source, size, fonts) for fonts in ("stix", "cm"))
+            layout = _parse(source, size)
     except (ValueError, RecursionError):
         return set_words(plain, source, size)
+    *glyphs, (*_, advance, baseline) = layout.glyphs
     runs = tuple(
-        _alone(Run(chr(code), str(font.fname), float(points), float(x), float(rise)))
-        for font, points, code, *_, x, rise in layout.glyphs
+        _alone(Run(chr(code), str(font.fname), float(points), float(x), float(y - baseline)))
+        for font, points, code, *_, x, y in glyphs
     )
-    rules = tuple((float(x), float(y), float(w), float(h)) for x, y, w, h in layout.rects)
-    tall = bool(rules) or any(run.rise for run in runs)
+    rules = tuple(
+        (float(x), float(y - baseline), float(w), float(h)) for x, y, w, h in layout.rects
+    )
+    tall = bool(rules) or any(abs(run.rise) > 1 for run in runs)
     ascent = max(0.75 * size, float(layout.height - layout.depth) if tall else 0)
     descent = max(0.25 * size, float(layout.depth) if tall else 0)
-    advance = float(layout.width)
-    width = max(advance, float(modern.width) * _SMALL_SIZES)
-    return Text(plain, source, size, runs, rules, advance, width, ascent, descent)
+    width = advance * _MODERN_MATHS * _widening(size)
+    return Text(plain, source, size, runs, rules, float(advance), float(width), ascent, descent)
 
 
 def joined(texts: Iterable[Text], size: float) -> Text:
@@ -146,11 +147,14 @@ def joined(texts: Iterable[Text], size: float) -> Text:
     )
 
 
-def drawable(run: Run) -> Run:
-    """`run`, or the codes of its characters if no font here has them."""
-    if run.font:
-        return run
-    return replace(run, characters="".join(map(_code, run.characters)), font=_ROMAN)
+def has_glyph(character: str) -> bool:
+    """Can this machine draw the character into a PDF or PNG?"""
+    return bool(_font_for(character, False))
+
+
+def _widening(size: float) -> float:
+    """How much wider TeX's small fonts are than its 10 point font, scaled."""
+    return 1 + 0.031 * max(10 - size, 0)
 
 
 def _alone(run: Run) -> Run:
@@ -165,13 +169,10 @@ def _alone(run: Run) -> Run:
     return Run(accent, _ROMAN, run.size, x, run.rise)
 
 
-def _code(character: str) -> str:
-    return f"[U+{ord(character):04X}]"
-
-
-def _parse(source: str, size: float, fonts: str) -> matplotlib.mathtext.VectorParse:
-    properties = FontProperties(size=size, math_fontfamily=fonts, family="STIXGeneral")
-    return MathTextParser("path").parse(source, 72, properties)
+def _parse(source: str, size: float) -> matplotlib.mathtext.VectorParse:
+    """The layout of a formula and a full stop, whose place gives its exact end and baseline."""
+    properties = FontProperties(size=size, math_fontfamily="stix", family="STIXGeneral")
+    return MathTextParser("path").parse(source + ".", 72, properties)
 
 
 @functools.cache
@@ -204,7 +205,9 @@ def _system_fonts() -> list[str]:
 
 @functools.cache
 def _advance(path: str, character: str) -> float:
-    """A character's width, in ems."""
+    """A character's width, in ems. One that is left to the reader's fonts is taken as square."""
+    if not path:
+        return 1.0
     with _LOCK:
         font = _font(path)
         return font.load_char(ord(character), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM
@@ -214,6 +217,5 @@ def _modern_advance(character: str, italic: bool) -> float:
     base = unicodedata.normalize("NFD", character)[0]
     if base.isascii() and base not in "<>|_{}\\":
         return _advance(_MODERN_ITALIC if italic else _MODERN, base)
-    if _font(_ROMAN).get_char_index(ord(character)):
-        return max(1.15 * _advance(_ROMAN, character), 0.78 if base in "<>_−" else 0.0)
-    return sum(_advance(_MODERN, each) for each in _code(character))
+    least = 0.78 if base in "<>_−" else 0.0
+    return max(1.12 * _advance(_font_for(character, italic), character), least)

@@ -27,10 +27,13 @@ def fitted(game: Game, automaton: str | Automaton) -> Automaton:
 
 @dataclass(frozen=True)
 class State:
-    """A box of the diagram. The `rest` stands for all the states that are not shown."""
+    """A box of the diagram. The `rest` stands for all the states that are not shown.
+
+    `play` has the actions at each information set, the first of them led by the set's name.
+    """
 
     name: str
-    play: tuple[Cell, ...] = ()
+    play: tuple[list[Cell], ...] = ()
     start: Cell = None
     rest: bool = False
 
@@ -47,7 +50,7 @@ class Diagram:
 def diagram(machine: Automaton, style: Style, most_states: int) -> Diagram:
     """The diagram of the states nearest the start."""
     reader = _Reader(machine, style)
-    shown = reader.nearest(most_states, style.depth)
+    shown = reader.chained(reader.nearest(most_states, style.depth))
     place = {state: position for position, state in enumerate(shown)}
     start = reader.odds(machine.start)
     states = [
@@ -94,15 +97,26 @@ class _Reader:
         others = (s for s in range(min(len(self.machine.states), 2 * most)) if s not in distance)
         return [*queue, *others][:most]
 
-    def play(self, state: int) -> tuple[Cell, ...]:
+    def chained(self, states: list[int]) -> list[int]:
+        """`states`, each followed where it can be by one that it leads to."""
+        waiting, order = dict.fromkeys(states[1:]), states[:1]
+        while waiting:
+            draws = self.machine.transitions(order[-1]).values()
+            targets = (target for draw in draws for target in self.odds(draw) if target in waiting)
+            order.append(next(targets, next(iter(waiting))))
+            del waiting[order[-1]]
+        return order
+
+    def play(self, state: int) -> tuple[list[Cell], ...]:
         choices = list(self.machine.play(state))
         if self.game:
             tree = self.game.tree
             choices.sort(key=lambda choice: tree.infoset(choice[0]).index)
-        lines = []
+        lines: list[list[Cell]] = []
         for infoset, lottery in choices:
             actions = [_weighted(action, self._value(weight)) for action, weight in lottery]
-            lines.append(Phrase(infoset, ": ", Phrase.join(", ", filter(None, actions))))
+            played: list[Cell] = [action for action in actions if action is not None]
+            lines.append([Phrase(infoset, ": ", *played[:1]), *played[1:]])
         return tuple(lines)
 
     def edges(self, state: int, place: dict[int, int]) -> dict[int, list[Cell]]:

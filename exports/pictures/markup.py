@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 
+from repgames.engine.errors import LimitError
 from repgames.exports.escaping import Latex, latex, latex_key
 from repgames.exports.pictures.scene import Dot, Label, Line, Scene, Shape
 from repgames.exports.style import Style
 from repgames.exports.templating import fill, latex_document
 
+_TEX_MEMORY = 2_400_000  # Words: what is left of five million once LaTeX and TikZ are loaded.
 _TEX_LENGTH = 4000.0  # Points. TeX's lengths stop at 16,383, and scaling needs room to spare.
 
 
@@ -20,6 +22,11 @@ def svg_text(scene: Scene, style: Style) -> str:
 
 def tikz_text(scene: Scene, style: Style) -> str:
     """A picture that shrinks to fit the page; in a figure, if it has a caption or a label."""
+    if sum(map(_tex_memory, scene.shapes)) > _TEX_MEMORY:
+        raise LimitError(
+            "the picture has too many parts for TeX's memory; "
+            "write it as .pdf and use \\includegraphics, or draw less of it"
+        )
     colours = {shape.colour for shape in scene.shapes}
     colours |= {shape.fill for shape in scene.shapes if isinstance(shape, Line | Dot)}
     shrink = max(1, math.ceil(max(scene.width, scene.height) / _TEX_LENGTH))
@@ -39,6 +46,13 @@ def tikz_text(scene: Scene, style: Style) -> str:
     if style.standalone:
         return latex_document(body, style)
     return f"% Needs \\usepackage{{amsmath,amssymb,tikz}}.\n{body}"
+
+
+def _tex_memory(shape: Shape) -> int:
+    """About how many words of its memory TeX takes for a shape."""
+    if isinstance(shape, Line):
+        return 100 + 15 * len(shape.points)
+    return 450 if isinstance(shape, Label) else 200
 
 
 def _kind(shape: Shape) -> str:

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from repgames.engine.tree import Tree
 
 _SMALLEST_FOLD = 4  # Nodes; a smaller subtree is as quick to read as a reference to it.
-_WIDEST, _KEPT = 12, 6  # A cut picture shows `_KEPT` branches of a node with over `_WIDEST`.
+_WIDEST, _KEPT = 8, 6  # A cut picture shows `_KEPT` branches of a node with over `_WIDEST`.
 
 
 class Hidden(Enum):
@@ -53,7 +53,7 @@ def likeness(tree: Tree, looks: Callable[[int], Hashable]) -> list[int]:
 
 
 def outline(
-    tree: Tree, *, depth: int, kinds: list[int] | None, thin: bool, most_tips: int
+    tree: Tree, *, depth: int, most_tips: int, kinds: list[int] | None = None, thin: bool = False
 ) -> Vertex | None:
     """The vertices to draw, or None if more than `most_tips` of them would end a path.
 

@@ -15,7 +15,7 @@ from repgames.exports.pictures.glyphs import Text
 Point: TypeAlias = tuple[float, float]
 Align: TypeAlias = Literal["left", "centre", "right"]
 
-BLACK, GREY, PALE, WHITE = "000000", "595959", "B3B3B3", "FFFFFF"
+BLACK, GREY, WHITE = "000000", "595959", "FFFFFF"
 # Dark enough for text, and distinct under the common kinds of colour blindness.
 COLOURS = ("004488", "B2451A", "117755", "882266", "806600", "3377AA")
 # The text block of LaTeX's article class, less room for a caption.

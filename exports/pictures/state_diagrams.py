@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from repgames.engine.automata import Automaton
 from repgames.engine.errors import plural
 from repgames.engine.tables import Cell, Phrase
+from repgames.exports.pictures.glyphs import Text
 from repgames.exports.pictures.machines import Diagram, State, diagram
 from repgames.exports.pictures.scene import (
     BLACK,
@@ -31,16 +32,15 @@ from repgames.exports.pictures.scene import (
     towards,
 )
 from repgames.exports.pictures.typesetting import LEGIBLE, SMALL, Typesetter
-from repgames.exports.style import Style
 
 _TRIED = (16, 12, 8, 6, 4, 2, 1)  # How many states to try on one page.
-_MOST_STATES, _MOST_LINES, _MOST_SIGNALS = 64, 12, 8
+_MOST_STATES, _MOST_LINES, _MOST_LISTED = 64, 20, 8
 _PAD, _LANE, _LOOP = 6.0, 7.0, 14.0
 
 
-def automaton_scene(machine: Automaton, style: Style) -> Scene:
+def automaton_scene(machine: Automaton, setter: Typesetter) -> Scene:
     """The diagram of as many states as stay legible, or of those within `style.depth` steps."""
-    setter = Typesetter(style)
+    style = setter.style
     description = f"An automaton with {plural(len(machine.states), 'state')}"
     directions = (True, False) if style.horizontal is None else (style.horizontal,)
     counts = _TRIED if style.depth is None else (_MOST_STATES,)
@@ -69,10 +69,12 @@ class _Layout:
     def __init__(self, content: Diagram, setter: Typesetter, horizontal: bool) -> None:
         self.states, self.setter, self.horizontal = content.states, setter, horizontal
         self.texts = [self._text(state) for state in self.states]
-        self.labels = {edge: self._signals(cells) for edge, cells in content.edges.items()}
+        self.labels = {
+            edge: Block.of(self._listed(cells, 64)) for edge, cells in content.edges.items()
+        }
         for position, state in enumerate(self.states):
             if state.start is not None:
-                self.labels[-1, position] = self._signals([state.start])
+                self.labels[-1, position] = Block.of(self._listed([state.start], 64))
         self.ports = {
             (position, side): self._ports(position, side)
             for position in range(len(self.states))
@@ -83,14 +85,16 @@ class _Layout:
 
     def _text(self, state: State) -> Block:
         name = self.setter.label(state.name)
-        play = _shortened(list(state.play), _MOST_LINES)
-        lines = (line for cell in play for line in self.setter.wrapped(cell, 170, SMALL))
+        lines = [line for each in state.play[:_MOST_LINES] for line in self._listed(each, 150)]
+        if (omitted := len(state.play) - _MOST_LINES) > 0:
+            lines += self.setter.label(f"and {plural(omitted, 'more information set')}", SMALL)
         return Block.of(name, GREY if state.rest else COLOURS[0]) + Block.of(lines)
 
-    def _signals(self, cells: list[Cell]) -> Block:
-        cells = _shortened(cells, _MOST_SIGNALS)
-        items = [Phrase(cell, ",") for cell in cells[:-1]] + cells[-1:]
-        return Block.of(self.setter.filled(items, 64, SMALL))
+    def _listed(self, cells: list[Cell], width: float) -> list[Text]:
+        if len(cells) > _MOST_LISTED:
+            cells = [*cells[: _MOST_LISTED - 1], f"and {len(cells) - _MOST_LISTED + 1:,} more"]
+        items = [*(Phrase(cell, ",") for cell in cells[:-1]), cells[-1]]
+        return self.setter.filled(items, width, SMALL)
 
     def _size(self, block: Block) -> Point:
         """A block's extent along the line of states, and across it."""
@@ -203,9 +207,3 @@ class _Layout:
         dx, dy = 0.38 * (tip[1] - y), 0.38 * (x - tip[0])
         head = Line((tip, (x + dx, y + dy), (x - dx, y - dy)), None, fill=BLACK, closed=True)
         return [Line(rounded([*shaft, (x, y)], 7), width=0.6, role="transition"), head]
-
-
-def _shortened(cells: list[Cell], most: int) -> list[Cell]:
-    if len(cells) <= most:
-        return cells
-    return [*cells[: most - 1], f"and {len(cells) - most + 1:,} more"]

@@ -10,11 +10,10 @@ from repgames.engine.errors import unknown as unknown_name
 from repgames.engine.expressions import Value
 from repgames.engine.game import Game
 from repgames.engine.nodes import Chance, Leaf, Move
+from repgames.engine.results.sequential import node_name
 from repgames.engine.tables import Cell, Phrase
 from repgames.exports.pictures.outline import Hidden, Vertex
 from repgames.exports.style import Style
-
-_Weights = Mapping[str, Mapping[str, Fraction | float]]
 
 
 class TreeLabels:
@@ -22,8 +21,8 @@ class TreeLabels:
 
     def __init__(self, game: Game, style: Style) -> None:
         self.game, self.tree, self.symbolic = game, game.tree, style.symbolic
-        self.behavior: _Weights = {}
-        self.beliefs: _Weights = {}
+        self.behavior: Mapping[str, Mapping[str, Fraction | float]] = {}
+        self.beliefs: dict[int, Fraction | float] = {}
         if style.highlight is not None:
             self._read(style.highlight)
 
@@ -35,7 +34,13 @@ class TreeLabels:
             actions = self.tree.infoset(name).actions
             for action in weights.keys() - set(actions):
                 raise RepgamesError(f"at {quote(name)}, {unknown_name('action', action, actions)}")
-        self.behavior, self.beliefs = behavior, getattr(highlight, "beliefs", None) or {}
+        self.behavior = behavior
+        for name, belief in (getattr(highlight, "beliefs", None) or {}).items():
+            nodes = {node_name(self.tree, node): node for node in self.tree.infoset(name).nodes}
+            for node in belief.keys() - nodes.keys():
+                raise RepgamesError(f"at {quote(name)}, {unknown_name('node', node, nodes)}")
+            if len(nodes) > 1:
+                self.beliefs |= {index: belief.get(node, 0) for node, index in nodes.items()}
 
     def mover(self, node: int) -> str:
         content = self.tree.nodes[node]
@@ -71,12 +76,7 @@ class TreeLabels:
 
     def belief(self, node: int) -> Cell:
         """The probability of a node, given its information set, if that has others."""
-        if not self.beliefs or self.tree.infoset_of[node] < 0:
-            return None
-        infoset = self.tree.infosets[self.tree.infoset_of[node]]
-        if len(infoset.nodes) == 1 or infoset.name not in self.beliefs:
-            return None
-        return Phrase("[", self.beliefs[infoset.name].get("/".join(self.tree.path(node)), 0), "]")
+        return Phrase("[", self.beliefs[node], "]") if node in self.beliefs else None
 
     def stand_in(self, vertex: Vertex) -> str | None:
         """The words for what is not drawn at a vertex."""

@@ -98,18 +98,19 @@ class _Layout:
             for vertex in self.rows[level]:
                 lanes[self.arrangement.lane[vertex]].append(vertex)
             for lane in sorted(lanes):
-                last = max(last + self._room_before(lane, lanes[lane]), self._clearance(level))
+                last += self._room_before(lane, lanes[lane])
+                last = max(last, self._clearance(lanes[lane]))
                 self.first_lane.setdefault(level, last)
                 self.along.update(dict.fromkeys(lanes[lane], last))
         return max(map(self._reach, self.arrangement.order))
 
-    def _clearance(self, level: int) -> float:
-        """How far along the lines of this level must be, to pass the leaves that they span."""
+    def _clearance(self, lane: list[Vertex]) -> float:
+        """How far along the lines in a lane must be, to pass the ends that they span."""
         order, clearance = self.arrangement.order, 0.0
         for link in self.arrangement.links:
-            if self.level[link[0]] == level:
+            if link[0] in lane:
                 for vertex in order[order.index(link[0]) : order.index(link[-1])]:
-                    if not vertex.children and self.level[vertex] < level:
+                    if not vertex.children and vertex in self.along:
                         clearance = max(clearance, self._reach(vertex) + 7)
         return clearance
 
@@ -229,7 +230,7 @@ class _Rightwards(_Layout):
 class _Downwards(_Layout):
     """Branches are straight, with the action and the next mover on their outer side."""
 
-    horizontal, gap, spread = False, 5.0, 28.0
+    horizontal, gap, spread = False, 7.0, 28.0
 
     def _band(self, level: int, last_lane: float) -> tuple[float, float]:
         start = last_lane + (15 if any(v.children for v in self.rows[level]) else 12)
@@ -264,5 +265,5 @@ class _Downwards(_Layout):
         return [
             self._line(parent, child, knee, across),
             *beside(look.action, end, 2.0),
-            *beside(look.name, self.along[child] - 2.0, 3.0),
+            *beside(look.name, self.along[child] - 2.5, 3.0),
         ]

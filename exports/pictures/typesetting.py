@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 import textwrap
+import unicodedata
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -13,19 +14,22 @@ from repgames.engine.tables import Cell, Math, Payoffs, Phrase
 from repgames.exports import escaping
 from repgames.exports.cells import UnicodeCells
 from repgames.exports.maths import LATEX, UNICODE
-from repgames.exports.pictures.glyphs import Text, joined, set_maths, set_words
+from repgames.exports.pictures.glyphs import Text, has_glyph, joined, set_maths, set_words
 from repgames.exports.pictures.scene import GREY, Block, Scene, Shape, bounds
 from repgames.exports.style import Style
 
 NORMAL, SMALL = 9.0, 8.0
-LEGIBLE = 0.6  # The least scale on the page of an article; on A4 with 2 cm margins it is 0.8.
-_LABEL_WIDTH, _PAYOFFS_WIDTH, _NOTES_WIDTH = 110.0, 260.0, 250.0
-_LONGEST_WORD, _LONGEST_TERM, _MOST_LINES = 24, 120, 4
+LEGIBLE = 0.55  # The least scale on the narrow page of an article; on A4 that is about 0.75.
+_LABEL_WIDTH, _NOTES_WIDTH = 110.0, 250.0
+_LONGEST_WORD, _SHORT_TERM, _LONGEST_TERM = 24, 40, 120  # Characters.
+_MOST_LINES = 6
 
 
 class Typesetter:
-    def __init__(self, style: Style) -> None:
-        self.style = style
+    """The format matters only to characters that it has no glyph for: they become their codes."""
+
+    def __init__(self, style: Style, format: str) -> None:
+        self.style, self.format = style, format
 
     def line(self, cell: Cell, size: float = NORMAL) -> Text:
         return joined(itertools.chain(*self._words(cell, size, italic=False)), size)
@@ -34,13 +38,13 @@ class Typesetter:
         """A name, on a few lines if it is long."""
         return self.wrapped(cell, _LABEL_WIDTH, size, italic=italic)
 
-    def listed(self, payoffs: Sequence[Value]) -> list[Text]:
+    def listed(self, payoffs: Sequence[Value], width: float) -> list[Text]:
         """A payoff vector in brackets, broken between payoffs if it is long."""
         if len(payoffs) == 1:
-            return self.wrapped(payoffs[0], _PAYOFFS_WIDTH, NORMAL)
+            return self.wrapped(payoffs[0], width, NORMAL)
         items: list[Cell] = [Phrase(payoff, ",") for payoff in payoffs[:-1]]
         items = [Phrase("(", items[0]), *items[1:], Phrase(payoffs[-1], ")")]
-        return self.filled(items, _PAYOFFS_WIDTH, NORMAL)
+        return self.filled(items, width, NORMAL)
 
     def wrapped(
         self, cell: Cell, width: float, size: float, italic: bool = False, most: int = _MOST_LINES
@@ -55,20 +59,28 @@ class Typesetter:
     def filled(self, items: Sequence[Cell], width: float, size: float) -> list[Text]:
         """`items` with spaces between, breaking one only if it is much too long for a line."""
         parts = (
-            part for item in items for part in self.wrapped(item, max(width, _LABEL_WIDTH), size)
+            part
+            for item in items
+            for part in self.wrapped(item, max(width, 1.5 * _LABEL_WIDTH), size)
         )
-        return list(_lines((joined([part, _space(size)], size) for part in parts), width, size))
+        return _packed(parts, width, size)
 
     def framed(
-        self, shapes: list[Shape], title: Cell, notes: Sequence[Cell], description: str
+        self,
+        shapes: list[Shape],
+        title: Cell,
+        notes: Sequence[Cell],
+        description: str,
+        middle: float | None = None,
     ) -> Scene:
         """The scene of `shapes`, under a title (a caption replaces it) and over notes."""
         box = bounds(shapes)
-        width = max(box.right - box.left, _NOTES_WIDTH)
-        middle = (box.left + box.right) / 2
+        middle = (box.left + box.right) / 2 if middle is None else middle
+        width = max(2 * (box.right - middle), _NOTES_WIDTH)
         title = title if self.style.caption is None else self.style.caption
         heading = Block.of(self.wrapped(title, width, 10))
-        footing = Block.of(self.wrapped(Phrase.join(" ", notes), width, SMALL, most=12), GREY)
+        parts = (part for note in notes for part in self.wrapped(note, width, SMALL, most=12))
+        footing = Block.of(_packed(parts, width, SMALL), GREY)
         shapes = shapes + heading.at(middle, box.top - 8 - heading.height, "centre")
         shapes += footing.at(middle, box.bottom + 8, "centre")
         return Scene.around(shapes, escaping.visible(description))
@@ -101,7 +113,9 @@ class Typesetter:
             simple = "^" not in latex
             yield set_words(plain, f"${latex}$", size) if simple else set_maths(latex, plain, size)
         else:
-            text = UnicodeCells(self.style).write(cell)
+            text = unicodedata.normalize("NFC", UnicodeCells(self.style).write(cell))
+            if re.fullmatch(r"[+-]+|-[0-9./]+", text):
+                text = text.replace("-", "−")
             # A name of one letter is a symbol, and an upright l would pass for a 1.
             yield from self._prose(text, size, italic or bool(re.fullmatch("[A-Za-z]", text)))
 
@@ -110,7 +124,7 @@ class Typesetter:
             if is_maths:
                 yield set_maths(part, part, size)
                 continue
-            for word in re.findall(" +|[^ ]+", part):
+            for word in re.findall(" +|[^ ]+", "".join(map(self._spelt, part))):
                 if word.isspace():
                     yield from (_space(size), None)
                     continue
@@ -118,15 +132,25 @@ class Typesetter:
                     yield from [None] * bool(position)
                     yield self._plain(piece, size, italic)
 
+    def _spelt(self, character: str) -> str:
+        if character.isascii() or self.format == "svg":
+            return character
+        if self.format == "latex":
+            known = unicodedata.combining(character) or "[U+" not in escaping.latex(character)
+            return character if known else f"[U+{ord(character):04X}]"
+        return character if has_glyph(character) else f"[U+{ord(character):04X}]"
+
     def _plain(self, words: str, size: float, italic: bool) -> Text:
         latex = escaping.latex(words)
-        return set_words(words, rf"\textit{{{latex}}}" if italic else latex, size, italic)
+        return set_words(words, rf"{{\itshape {latex}}}" if italic else latex, size, italic)
 
     def _formula(self, formula: Expr | Condition, size: float) -> Iterator[Text | None]:
-        """A formula; a long one may break before a plus or a minus."""
+        """A formula; a long one may break before a plus or a minus, in the fewest brackets."""
         latex, plain = LATEX.write(formula), UNICODE.write(formula)
-        terms = _terms(latex) if len(plain) > 40 else [latex]
-        plains = re.split(r" (?=[+−] )", plain) if len(terms) > 1 else [plain]
+        for depth in (-1, 0, 1, 2, len(plain)):
+            terms, plains = _terms(latex, depth), _terms(plain, depth)
+            if max(map(len, plains)) <= _SHORT_TERM:
+                break
         if len(plains) != len(terms) or max(map(len, plains)) > _LONGEST_TERM:
             yield from self._prose(plain, size, italic=False)
             return
@@ -135,19 +159,28 @@ class Typesetter:
             yield set_maths("{}" * bool(position) + term, " " * bool(position) + words, size)
 
 
-def _terms(latex: str) -> list[str]:
-    """`latex` cut before each plus or minus that is outside all braces."""
+def _terms(formula: str, depth: int) -> list[str]:
+    """`formula` cut before each plus or minus that is within no braces and `depth` brackets."""
     terms: list[str] = []
-    for part in re.split(r" (?=[+-] )", latex):
-        if terms and terms[-1].count("{") != terms[-1].count("}"):
+    brackets = braces = 0
+    for part in re.split(r" (?=[-+−] )", formula):
+        if terms and (braces or brackets > depth):
             terms[-1] += " " + part
         else:
             terms.append(part)
+        brackets += part.count("(") - part.count(")")
+        braces += part.count("{") - part.count("}")
     return terms
 
 
 def _space(size: float) -> Text:
     return set_words(" ", " ", size)
+
+
+def _packed(parts: Iterator[Text], width: float, size: float) -> list[Text]:
+    """`parts` with spaces between, on as few lines as will hold them whole."""
+    space = _space(size)
+    return list(_lines((joined([part, space], size) for part in parts), width + space.width, size))
 
 
 def _lines(words: Iterator[Text], width: float, size: float) -> Iterator[Text]:
