@@ -49,9 +49,9 @@ def self_generate(arrays: Arrays, seeds: Seeds, deadline: Deadline) -> Policy | 
     """A policy that nearly keeps its promises, if one is found. It has yet to be verified."""
     points, basis = seeds.points, None
     best, least, reach, stalled = None, 1e-9, 1.0, 0
-    previous = np.inf
+    previous, slack = np.inf, np.full(len(points), _SLACK)
     for _ in range(_STEPS):
-        programs, cold = _programs(arrays, seeds, points)
+        programs, cold = _programs(arrays, seeds, points, slack)
         found = minimise(programs, cold if basis is None else basis, cold, deadline)
         blocks, targets = programs.locate(found.basis)
         chances = found.weights.clip(0) * (targets >= 0)
@@ -59,12 +59,16 @@ def self_generate(arrays: Arrays, seeds: Seeds, deadline: Deadline) -> Policy | 
         later = arrays.later[seeds.plans[:, None], blocks] * (targets >= 0)[..., None]
         carried = later * points[policy.targets]
         miss = arrays.now[seeds.plans] + (found.weights[..., None] * carried).sum(1) - points
-        broken = _excess(arrays, found) > 3 * _SLACK
+        excess = (found.weights * (found.columns[..., -1] == _VIOLATION)).max(1)
+        broken, cramped = excess > 3 * _SLACK, (excess > _SLACK / 10) & (slack > 0)
         if broken.all():
             break
         if broken.any():
             kept = np.flatnonzero(~broken)
-            seeds, points, basis = seeds.take(kept), points[kept], None
+            seeds, points, slack, basis = seeds.take(kept), points[kept], slack[kept], None
+            continue
+        if cramped.any():
+            slack, basis = slack * ~cramped, found.basis
             continue
         size = abs(miss).max()
         stalled = 0 if size < least / 2 or best is None else stalled + 1
@@ -80,7 +84,7 @@ def self_generate(arrays: Arrays, seeds: Seeds, deadline: Deadline) -> Policy | 
     return best
 
 
-def _programs(arrays: Arrays, seeds: Seeds, points: Floats) -> tuple[Programs, Indices]:
+def _programs(arrays: Arrays, seeds: Seeds, points: Floats, slack: Floats) -> tuple[Programs, Indices]:
     """Each point's program, and a feasible basis for it.
 
     The rows are the constraints, then the sideways positions, then a total of 1 for each block.
@@ -101,19 +105,13 @@ def _programs(arrays: Arrays, seeds: Seeds, points: Floats) -> tuple[Programs, I
     extra[:, -1] = np.repeat([0, _SIDEWAYS, _VIOLATION, _SIDEWAYS], [constraints, axes - 1] * 2)
     anchors = np.einsum("nsd,nd->ns", sideways, seeds.points - arrays.now[seeds.plans])
     bounds = np.column_stack(
-        [arrays.bounds[seeds.plans] - _SLACK, anchors, np.ones((count, blocks))]
+        [arrays.bounds[seeds.plans] - slack[:, None], anchors, np.ones((count, blocks))]
     )
     atoms = np.column_stack([points, np.ones(count)])
     programs = Programs(matrix, np.broadcast_to(extra, (count, *extra.shape)), bounds, atoms)
     over = np.einsum("nyrd,nd->nr", matrix[:, :, :soft], atoms) > bounds[:, :soft]
     staying = programs.number(np.arange(blocks), np.arange(count)[:, None])
     return programs, np.column_stack([np.arange(soft) + soft * over, staying])
-
-
-def _excess(arrays: Arrays, found: Solutions) -> Floats:
-    """How far each solution goes over its constraints."""
-    excess: Floats = (found.weights * (found.columns[..., -1] == _VIOLATION)).max(1)
-    return excess
 
 
 def _newton(

@@ -56,10 +56,11 @@ class Outer:
         total: Floats = np.einsum("pkr,pkr->pk", self.shares, levels[self.sources])
         return total + self.constant
 
-    def add(self, directions: Floats, levels: Floats) -> None:
-        """Take on more directions, with levels known to be valid."""
+    def add(self, directions: Floats) -> None:
+        """Take on more directions, with the levels that ours imply."""
         nearest = (directions @ self.directions.T).argmax(1)
         constant, shares, sources = self._combinations(directions)
+        levels = constant + (shares * self.levels[sources]).sum(1)
         # What one plan generates is convex too, so its bounds combine as the levels do.
         known = (self.bounds(self.levels)[:, sources] * shares).sum(2)
         known += constant + 8 * _EPSILON * abs(known)
@@ -72,11 +73,11 @@ class Outer:
         self.best = np.concatenate([self.best, self.best[nearest]])
         self.points = np.concatenate([self.points, self.points[nearest]])
 
-    def support(self, directions: Floats) -> Floats:
-        """Valid levels in any directions."""
+    def support(self, directions: Floats) -> tuple[Floats, Floats]:
+        """Valid levels in any directions, and for each the directions of ours that surround it."""
         constant, shares, sources = self._combinations(directions)
-        levels: Floats = constant + (shares * self.levels[sources]).sum(1)
-        return levels
+        around = np.where(shares[..., None] > 1e-9, self.directions[sources], np.nan)
+        return constant + (shares * self.levels[sources]).sum(1), around
 
     def settle(self, accuracy: float) -> bool:
         """Lower the levels until a round moves none by `accuracy`; False if more rounds are due."""
@@ -91,15 +92,14 @@ class Outer:
         return False
 
     def _improve(self) -> None:
-        """Solve the programs of the pairs that may be the best in their direction."""
+        """In each direction, solve the last leader's program, then any that may beat it."""
         bounds = self.bounds(self.levels)
-        patience = 1 - self.arrays.later[0].sum(0).max()
         solved = np.zeros(bounds.shape, dtype=np.bool_)
         points = np.zeros((*bounds.shape, self.directions.shape[1]))
         step = max(1, _BATCH_CELLS // self.basis.shape[2] ** 2)
-        while (due := ~solved & (bounds >= bounds.max(0) - patience / 10)).any():
-            if solved[bounds.argmax(0), np.arange(bounds.shape[1])].all():
-                break
+        due = np.zeros_like(solved)
+        due[self._leaders(bounds), np.arange(bounds.shape[1])] = True
+        while due.any():
             pairs = np.argwhere(due)
             for first in range(0, len(pairs), step):
                 plans, directions = pairs[first : first + step].T
@@ -108,7 +108,10 @@ class Outer:
             bounds = self.bounds(self.levels)
             bounds[self._unenforceable(bounds)] = -np.inf
             solved[np.isinf(bounds)] = True
-        best = bounds.argmax(0)
+            # Of plans that tie, prefer one that leaves the inner bound some slack.
+            bounds -= 1e-10 * self.arrays.pinched[self.alive, None]
+            due = ~solved & (bounds > np.where(solved, bounds, -np.inf).max(0))
+        best = np.where(solved, bounds, -np.inf).argmax(0)
         self.best, self.points = self.alive[best], points[best, np.arange(len(best))]
         keep = np.isfinite(bounds[:, 0])
         self.alive, self.basis, self.constant = (
@@ -117,6 +120,11 @@ class Outer:
             self.constant[keep],
         )
         self.sources, self.shares = self.sources[keep], self.shares[keep]
+
+    def _leaders(self, bounds: Floats) -> Indices:
+        """In each direction the plan that was best, or else the one with the highest bound."""
+        place = np.searchsorted(self.alive, self.best).clip(max=len(self.alive) - 1)
+        return np.where(self.alive[place] == self.best, place, bounds.argmax(0))
 
     def _unenforceable(self, bounds: Floats) -> Indices:
         """The plans that reach less, in some direction, than any point of the unit box."""

@@ -14,6 +14,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from repgames.engine.errors import LimitError
 from repgames.engine.numbers import ZERO
@@ -103,6 +104,7 @@ class Arrays:
     later: Floats  # plan, block, axis: delta p
     weights: Floats  # plan, constraint, block, axis
     bounds: Floats  # plan, constraint
+    pinched: NDArray[np.bool_]  # plan: do two constraints ask for exact indifference?
 
     @classmethod
     def of(cls, plans: Sequence[Plan], discounts: Sequence[Fraction]) -> Arrays:
@@ -119,4 +121,10 @@ class Arrays:
                     weights[index, row, block, constraint.axis] = weight
         stage = np.array([each.payoffs for each in plans], dtype=float)
         now = stage * np.array([1 - delta for delta in discounts], dtype=float)
-        return cls(now, odds[..., None] * np.array(discounts, dtype=float), weights, bounds)
+        later = odds[..., None] * np.array(discounts, dtype=float)
+        return cls(now, later, weights, bounds, np.array(list(map(_pinched, weights, bounds))))
+
+
+def _pinched(weights: Floats, bounds: Floats) -> bool:
+    rows = np.column_stack([weights.reshape(len(bounds), -1), bounds])
+    return not {row.tobytes() for row in rows + 0.0}.isdisjoint(row.tobytes() for row in 0.0 - rows)

@@ -157,8 +157,8 @@ def _sequential(outcomes: Outcomes, actions: Actions, at: list[int]) -> tuple[li
             myopic.append(infoset)
     if FATAL in common:
         return [], []
-    values = beliefs.values() if myopic else ()
-    demands = [demand for h in myopic if (demand := beliefs.demand(h, values)).rows]
+    every = beliefs.demands(beliefs.values()) if myopic else []
+    demands = [demand for demand in every if demand.infoset in myopic and demand.rows]
     consistent = _consistent(demands)
     if consistent is False:
         return [], []

@@ -24,6 +24,7 @@ from repgames.solvers.sets.setting import Setting
 from repgames.solvers.sets.simplex import Floats
 
 _FINEST = 1e-12
+_FEW_DIRECTIONS, _FEW_PLANS = 48, 500
 _MOST_CELLS = 30_000_000  # Plans times directions times the size of a basis.
 
 OUT_OF_PRECISION = "the bounds came no closer in floating-point arithmetic"
@@ -129,47 +130,49 @@ class _Search:
         return self.bounds
 
     def _refine(self, outer: Outer) -> str:
-        """Add the directions in which one step loses over `threshold`; lower that until it is enough."""
-        first = _first_directions(self.setting)
-        if len(first):
-            outer.add(first, outer.support(first))
+        """Add directions wherever one step loses over `threshold`, and lower that until done."""
+        if len(first := _first_directions(self.setting)):
+            outer.add(first)
         threshold, error = self.goal.tolerance, 1e-2
         reserve = self.deadline.remaining * 0.9  # By then, have an inner bound to fall back on.
         while True:
-            settled = outer.settle(max(error, threshold) / 10)
+            # While it is cheap, go past the tolerance: a simple polygon then comes out exactly.
+            cheap = len(outer.levels) < _FEW_DIRECTIONS and len(outer.alive) < _FEW_PLANS
+            wanted = min(threshold, 100 * _FINEST) if cheap else threshold
+            settled = outer.settle(max(error, wanted) / 10)
             if outer.empty:
                 return ""
             self._report(outer)
-            directions, levels, errors = self._candidates(outer)
+            directions, around, errors = self._candidates(outer)
             error = errors.max(initial=0)
-            if error <= threshold or self.deadline.remaining < reserve:
-                reserve = self.deadline.remaining * 0.8
-                settled = outer.settle(_FINEST * 10)
+            if error <= wanted or self.deadline.remaining < reserve:
+                settled = outer.settle(10 * _FINEST)
                 if outer.empty or self._close_in(outer) <= self.goal.tolerance:
                     return ""
-                directions, levels, errors = self._candidates(outer)
-            if error <= threshold and settled:
+                reserve = self.deadline.remaining * 0.7
+                directions, around, errors = self._candidates(outer)
+                error = errors.max(initial=0)
+            if error <= wanted and settled:
                 if threshold <= _FINEST:
                     return OUT_OF_PRECISION
                 shortfall = np.clip(0.7 * self.goal.tolerance / self.gap, 1 / 16, 1 / 2)
-                threshold = max(min(threshold, 2 * errors.max(initial=0)) * shortfall, _FINEST)
-            chosen = errors > max(threshold, errors.max(initial=0) / 100)
-            if outer.shares[:, 0].size * (len(outer.levels) + chosen.sum()) > _MOST_CELLS:
+                wanted = threshold = max(min(threshold, 2 * error) * shortfall, _FINEST)
+            chosen = errors > max(wanted, error / 100)
+            more = _unlike(_fans(directions[chosen], around[chosen]), outer.directions)
+            if outer.shares[:, 0].size * (len(outer.levels) + len(more)) > _MOST_CELLS:
                 self._close_in(outer)
                 return OUT_OF_ROOM
-            if chosen.any():
-                outer.add(directions[chosen], levels[chosen])
+            if len(more):
+                outer.add(more)
 
     def _candidates(self, outer: Outer) -> tuple[Floats, Floats, Floats]:
-        """New directions, valid levels for them, and how far those are above the points."""
+        """New directions, the old ones around each, and how far each level is above the points."""
         directions = _sides(outer.points, upward=self.setting.tracked is not None)
-        if len(directions):
-            closest = outer.directions[(directions @ outer.directions.T).argmax(1)]
-            directions = directions[abs(directions - closest).max(1) > _FINEST]
+        directions = _unlike(directions, outer.directions)
         if not len(directions):
-            return directions, np.zeros(0), np.zeros(0)
-        levels = outer.support(directions)
-        return directions, levels, levels - (directions @ outer.points.T).max(1)
+            return directions, directions[:, None], np.zeros(0)
+        levels, around = outer.support(directions)
+        return directions, around, levels - (directions @ outer.points.T).max(1)
 
     def _close_in(self, outer: Outer) -> float:
         """Look for a better inner bound, and return the gap."""
@@ -205,6 +208,24 @@ def _first_directions(setting: Setting) -> Floats:
     grid = grid[(abs(grid).sum(1) > 1) & ((grid[:, -1] >= 0) | (setting.tracked is None))]
     directions: Floats = grid / np.linalg.norm(grid, axis=1, keepdims=True)
     return directions
+
+
+def _fans(directions: Floats, around: Floats) -> Floats:
+    """The directions, and those halfway to their neighbours.
+
+    On a long and gently curved side, one direction at a time would gain one vertex at a time.
+    """
+    halfway = directions[:, None] + around
+    halfway = halfway[~np.isnan(halfway[..., 0])]
+    return np.concatenate([directions, halfway / np.linalg.norm(halfway, axis=1, keepdims=True)])
+
+
+def _unlike(directions: Floats, known: Floats) -> Floats:
+    """Those of `directions` that are new, once each."""
+    every = np.concatenate([known, directions]).round(12) + 0.0
+    first = np.unique(every, axis=0, return_index=True)[1]
+    fresh: Floats = directions[np.sort(first[first >= len(known)]) - len(known)]
+    return fresh
 
 
 def _sides(points: Floats, upward: bool) -> Floats:

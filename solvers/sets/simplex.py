@@ -21,7 +21,7 @@ Floats: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 
 _PENALTY = 1e3  # The cost of a column that a warm start has to use negatively.
-_OPTIMAL = 2e-14  # Reduced costs are noise below this share of the multipliers' size.
+_OPTIMAL = 5e-14  # Reduced costs are noise below this share of the multipliers' size.
 _PIVOT = 1e-10
 _NUDGE = 1e-13  # Breaks the ties of degenerate programs.
 _CELLS = 2**21  # The most numbers that one batch works on at once.
@@ -71,7 +71,7 @@ class Solutions:
 
     @property
     def multipliers(self) -> Floats:
-        return _times(self.inverse.swapaxes(1, 2), self.columns[..., -1])
+        return _multipliers(self.columns, self.inverse)
 
 
 def minimise(programs: Programs, warm: Indices, cold: Indices, deadline: Deadline) -> Solutions:
@@ -130,13 +130,16 @@ def _pivot(
     # A column with a negative weight is replaced by its opposite, at a cost that drives it out.
     flipped = weights < -10 * _NUDGE
     inverse[flipped] *= -1
-    costs = np.where(flipped, _PENALTY, columns[..., -1])
+    columns[flipped] *= -1
+    columns[flipped, -1] = _PENALTY
     rows = basis.shape[1]
     weights = abs(weights) + _NUDGE * (1 + np.sin(np.arange(rows)) / 2)
     live, usable = np.arange(len(basis)), ~failed
-    for _ in range(100 + 30 * rows):
+    for step in range(100 + 30 * rows):
         deadline.check()
-        entering, column, improves = _price(programs, _times(inverse.swapaxes(1, 2), costs))
+        # A program that runs long may be cycling on noise, so ask less and less of it.
+        optimal = _OPTIMAL * (1 + (step / (20 + 2 * rows)) ** 8)
+        entering, column, improves = _price(programs, _multipliers(columns, inverse), optimal)
         change = _times(inverse, column[:, :-1])
         rises = change > _PIVOT * np.maximum(1e-3, abs(change).max(1, keepdims=True) * 1e-2)
         going = improves & usable & rises.any(1)
@@ -144,16 +147,25 @@ def _pivot(
             break
         if not going.all():
             programs, live, usable = programs.take(going), live[going], usable[going]
-            inverse, weights, costs = inverse[going], weights[going], costs[going]
+            inverse, weights, columns = inverse[going], weights[going], columns[going]
             entering, column = entering[going], column[going]
             change, rises = change[going], rises[going]
         leaving = _exchange(inverse, weights, change, rises)
-        costs[np.arange(len(live)), leaving] = column[:, -1]
+        columns[np.arange(len(live)), leaving] = column
         basis[live, leaving], flipped[live, leaving] = entering, False
     return basis, failed | flipped.any(1)
 
 
-def _price(programs: Programs, multipliers: Floats) -> tuple[Indices, Floats, NDArray[np.bool_]]:
+def _multipliers(columns: Floats, inverse: Floats) -> Floats:
+    """Refined once, since nearly parallel columns leave an inverse with few good digits."""
+    costs, transpose = columns[..., -1], inverse.swapaxes(1, 2)
+    rough = _times(transpose, costs)
+    return rough + _times(transpose, costs - _times(columns[..., :-1], rough))
+
+
+def _price(
+    programs: Programs, multipliers: Floats, optimal: float
+) -> tuple[Indices, Floats, NDArray[np.bool_]]:
     """The column of least reduced cost: its number, its entries, and whether it helps."""
     count, blocks, _, width = programs.blocks.shape
     each = np.arange(count)
@@ -165,13 +177,12 @@ def _price(programs: Programs, multipliers: Floats) -> tuple[Indices, Floats, ND
     extras = _times(programs.extra, prices)
     extra = extras.argmin(1)
     least, least_extra = reduced[each, best], extras[each, extra]
-    noise = -_OPTIMAL * blocks * abs(prices).max(1)
     use_extra = least_extra < least
     column = _times(programs.blocks[each, block], programs.atoms[atom])
     return (
         np.where(use_extra, extra, programs.number(block, atom)),
         np.where(use_extra[:, None], programs.extra[each, extra], column),
-        np.minimum(least, least_extra) < noise,
+        np.minimum(least, least_extra) < -optimal * abs(prices).max(1),
     )
 
 
