@@ -41,7 +41,7 @@ class Rationals:
     """A game's numbers at its parameter values, as FLINT's rationals, which are much quicker."""
 
     def __init__(self, game: Game, discounts: Iterable[Fraction]) -> None:
-        self._values = game.values
+        self._values = dict(game.values)
         self.one: Number = fmpq(1)
         self.payoffs: Mapping[int, tuple[Number, ...]] = _quickened(game.payoffs)
         self.chance: Mapping[int, Sequence[Number]] = _quickened(game.probabilities)

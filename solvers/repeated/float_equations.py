@@ -1,11 +1,13 @@
 """Sparse linear equations in floats: BiCGSTAB, restarted on the true residual.
 
-Nothing here is trusted. Callers bound the error from the residual of whatever comes back.
+Chains that mix quickly, such as rating windows, need nothing more. Long cycles and ladders defeat
+Krylov methods, but they factorise with little fill, so slow progress brings in a preconditioner.
+Nothing here is trusted: callers bound the error from the residual of whatever comes back.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -21,9 +23,11 @@ ROUNDING = 2.0**-52
 UNDERFLOW = 1e-290
 
 _ALWAYS_FACTORISED = 1024
-_MOST_BRANCHES_TO_FACTORISE = 20_000
+_MOST_FILL = 8
 _STEPS = 100
-_GOAL = 8 * ROUNDING
+# Residuals, relative to the solution: the aim, and what is not worth a struggle to improve.
+_GOAL, _GOOD = 16 * ROUNDING, 1e-13
+_SLOW = 1e-2
 
 
 class FloatSolver:
@@ -32,8 +36,10 @@ class FloatSolver:
     def __init__(self, decay: Any, deadline: Deadline) -> None:
         self._decay, self._deadline = decay, deadline
         self._operator = linalg.LinearOperator(decay.shape, matvec=self.apply, dtype=float)
-        self._factors: Callable[[Floats], Floats] | None = None
-        if decay.shape[0] <= _ALWAYS_FACTORISED:
+        self._small = decay.shape[0] <= _ALWAYS_FACTORISED
+        self._inverse: Any = None
+        self._factorised = False
+        if self._small:
             self._factorise()
 
     def apply(self, x: Floats) -> Floats:
@@ -49,48 +55,51 @@ class FloatSolver:
             return self._refine(b / scale) * scale
 
     def _refine(self, b: Floats) -> Floats:
-        x, residual = np.zeros_like(b), b
-        while largest(residual) > _GOAL * (1 + largest(x)):
-            better = x + self._correction(residual, _GOAL * (1 + largest(x)))
-            left = b - self.apply(better)
-            if not largest(left) < largest(residual) / 2:
-                # Long cycles defeat Krylov methods, but they factorise with little fill.
-                if self._factors is None and self._factorise():
-                    continue
-                better = self._iterate(x, b)
+        x, residual, miss = np.zeros_like(b), b, 1.0
+        while True:
+            before = miss
+            for improve in self._correct, self._iterate:
+                better = x + improve(residual)
                 left = b - self.apply(better)
-            if not np.abs(left).sum() < np.abs(residual).sum() and largest(x):
-                break
-            x, residual = better, left
-            if self._deadline.expired or not largest(x):
-                break
-        return x
+                if largest(left) < miss:
+                    x, residual, miss = better, left, largest(left)
+                if miss < _GOOD * (1 + largest(x)):
+                    return x
+                if miss < _SLOW * before:
+                    break
+            if self._deadline.expired or (miss == before and self._factorised):
+                return x
+            if miss >= _SLOW * before and not self._factorised:
+                self._factorise()
 
-    def _correction(self, residual: Floats, goal: float) -> Floats:
-        if self._factors:
-            return self._factors(residual)
+    def _correct(self, residual: Floats) -> Any:
+        if self._small and self._inverse:
+            return self._inverse.matvec(residual)
         scale = largest(residual)
-        rtol = max(goal / scale / 16, 1e-15)
-        step: Floats = linalg.bicgstab(self._operator, residual / scale, rtol=rtol, maxiter=_STEPS)[
-            0
-        ]
-        return step * scale
+        rtol = _GOAL / scale
+        return (
+            scale
+            * linalg.bicgstab(
+                self._operator, residual / scale, rtol=rtol, maxiter=_STEPS, M=self._inverse
+            )[0]
+        )
 
-    def _iterate(self, x: Floats, b: Floats) -> Floats:
+    def _iterate(self, residual: Floats) -> Floats:
         """Plain iteration is slow, but it cannot break down."""
+        step = residual
         for _ in range(_STEPS):
-            x = b + self._decay @ x
-        return x
+            step = residual + self._decay @ step
+        return step
 
-    def _factorise(self) -> bool:
-        size = self._decay.shape[0]
-        if size > _ALWAYS_FACTORISED and self._decay.nnz - size > _MOST_BRANCHES_TO_FACTORISE:
-            return False
-        try:
-            self._factors = linalg.splu((sparse.identity(size) - self._decay).tocsc()).solve
-        except RuntimeError:  # Singular, once rounded.
-            return False
-        return True
+    def _factorise(self) -> None:
+        self._factorised = True
+        matrix = (sparse.identity(self._decay.shape[0]) - self._decay).tocsc()
+        with contextlib.suppress(RuntimeError):  # Singular, once rounded.
+            if self._small:
+                factors = linalg.splu(matrix)
+            else:
+                factors = linalg.spilu(matrix, drop_tol=0, fill_factor=_MOST_FILL)
+            self._inverse = linalg.LinearOperator(matrix.shape, matvec=factors.solve, dtype=float)
 
 
 def largest(x: Floats) -> float:
