@@ -52,7 +52,7 @@ class Design(Result):
 
     def tables(self) -> tuple[Table, ...]:
         rows = tuple(tuple(option[key] for key in self.headings) for option in self.options)
-        again = [f"To verify it again: {self.command}"] if self.command else []
+        again = ["To verify it again:", self.command] if self.command else []
         options = Table(self.headline, (*self.headings.values(),), rows, (*self.notes, *again))
         return options, *self.details, *(self.check.tables() if self.check else ())
 

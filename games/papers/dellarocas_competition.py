@@ -38,7 +38,7 @@ def shared_price(sellers: int, buyers: int, distribution: str, mean: Fraction) -
         * order_statistic(2, come, distribution, mean)
         for come in range(buyers + 1)
     )
-    return Fraction(total) / sellers**buyers
+    return Fraction(total, sellers**buyers)
 
 
 def build_competition(settings: Settings, automata: tuple[str, ...]) -> Game:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from typing import Any
 
 import numpy as np
 
@@ -41,6 +42,10 @@ def build_identities(settings: Settings, automata: tuple[str, ...]) -> Game:
             "The seller starts with a clean record and his first entrance fee already paid.",
             *mechanisms.notes(automata),
         ],
+        refusals={
+            "payoff-set": "An equilibrium could remember the record that the seller has shed. "
+            "For the best mechanism that cannot, use 'repgames design fee'."
+        },
         players=("Seller", *auction.bidders),
         short_run=auction.bidders,
         root=move("Seller", identity, infoset="identity"),
@@ -67,7 +72,7 @@ def _machine(name: str, auction: Auction, mechanisms: Mechanisms, clean: Value) 
     if name == "expulsion":
         return _forgetting(expulsion(play, {"bad": mechanisms.pi}))
     # A bad report closes the account, and the seller pays to open another.
-    states = {
+    states: dict[str, dict[str, Any]] = {
         "open": {"play": play(ONE), "next": {"bad": "closed"}},
         "closed": {"play": play(ZERO, "new")},
     }

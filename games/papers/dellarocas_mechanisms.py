@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from repgames.engine import strategy_builders
 from repgames.engine.automata import Automaton, automaton, check_states
+from repgames.engine.errors import plural
 from repgames.engine.expressions import Expr, Value, maximum
 from repgames.engine.limits import AUTOMATON_STATES
 from repgames.engine.lotteries import LotteryLike
@@ -57,7 +58,7 @@ class Mechanisms:
                 settings,
                 f"s{z}",
                 maximum(ZERO, 1 - z * theta),
-                f"window: cooperation and bid level when {z} of the ratings are bad",
+                f"window: cooperation and bid level with {plural(z, 'bad report')}",
             )
             for z in range(1, length + 1)
         ]

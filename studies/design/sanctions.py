@@ -163,12 +163,18 @@ def window_levels(mechanism: Mechanism) -> list[Fraction]:
 
 def read_givens(settings: Point | None, *chosen: str) -> Point:
     """The designer's circumstances. The mechanism's own parameters are ours to choose."""
-    for name in settings or {}:
+    # A list becomes the text that --set takes, so that the printed command runs.
+    given = {
+        name: ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+        for name, value in (settings or {}).items()
+    }
+    for name in given:
         if name in ("theta", "pi_none", *chosen) or name.rstrip("0123456789") in ("pi", "s"):
             raise RepgamesError(
                 f"{quote(name)} is what the design chooses; to try your own value, use 'check'"
             )
-    return dict(settings or {})
+    # The top valuation decides nothing here, but the game needs it to be at least the price.
+    return {"w1": "3/2*w2", **given} if "w2" in given else given
 
 
 def require_length(length: int) -> None:
@@ -182,8 +188,8 @@ def require_length(length: int) -> None:
 def search_note(length: int) -> str:
     """What is known of windows up to `length` in which the linear rule fails."""
     note = (
-        "Where the linear rule fails, the best rule was sought among those in which cooperation "
-        "depends on the number of bad reports and does not rise with it."
+        "Where the linear rule fails, the best for a clean record was sought among rules in which "
+        "cooperation depends on the number of bad reports and does not rise with it."
     )
     if length <= LONGEST_SEARCHED:
         return note

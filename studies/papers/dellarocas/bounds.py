@@ -63,7 +63,7 @@ def _surplus(point: Point) -> Finding:
 
 def _tops(market: Market, found: PayoffSet) -> tuple[float, float]:
     """The inner and the outer bound on the seller's best present value."""
-    inner, outer = (max(vertex[0] for vertex in side) for side in (found.inner, found.outer))
+    inner, outer = found.best("Seller")
     return float(market.expulsion.present(inner)), float(market.expulsion.present(outer))
 
 

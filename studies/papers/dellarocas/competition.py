@@ -56,7 +56,7 @@ def _against_monopoly(point: Point, independent: bool) -> Finding | None:
 
 
 def _draw_table(rng: random.Random) -> Point:
-    table = {"w_gg": 2, "w_gb": between(rng, 2, 3), "w_bg": between(rng, 1, 2)}
+    table = {"w_gg": Fraction(2), "w_gb": between(rng, 2, 3), "w_bg": between(rng, 1, 2)}
     point = points.draw(rng)
     # Any higher cost would leave a bad seller no revenue to lose.
     dearest = 2 * point["delta"] * (point["beta"] - point["alpha"])

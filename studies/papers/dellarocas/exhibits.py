@@ -112,13 +112,13 @@ def _value_by_margin() -> Chart:
             Series("window of 1", _curve(single, _best_window), "points"),
             Series("window of 3", _curve(triple, _best_window), "dashed"),
         ),
-        "w2 varies; the other parameters are at their defaults.",
+        "Only w2 varies. The steep segments are jumps.",
     )
 
 
 def _missing_feedback() -> Chart:
-    prices = [Fraction(step, 16) for step in range(16, 65)]
-    markets = [points.silent({"w1": 4, "w2": w2, "eta_minus": "1/25"}) for w2 in prices]
+    prices = [Fraction(step, 32) for step in range(32, 81)]
+    markets = [points.silent({"w2": w2, "eta_minus": "1/25"}) for w2 in prices]
     stated = _curve(markets, lambda market: f.bad_set_value(market.game, market.reports))
     return Chart(
         "The stated bound and the true one (Propositions 6 and 7)",
@@ -128,5 +128,5 @@ def _missing_feedback() -> Chart:
             Series("best equilibrium", _curve(markets, Market.bound)),
             Series("stated bound", stated, "dashed"),
         ),
-        "Half of satisfied buyers report, and one in 25 of the others; w2 varies.",
+        "Half of satisfied buyers report, and one in 25 of the others. The bound jumps twice.",
     )

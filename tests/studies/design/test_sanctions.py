@@ -67,9 +67,10 @@ def test_rare_complaints_make_silence_partly_bad():
 
 
 def test_ratings_are_punished_by_their_ratio_not_their_place():
-    settings = {"alphas": "0.475, 0.523, 0.002", "betas": "0.05, 0.914, 0.036"}
+    settings = {"alphas": [0.475, 0.523, 0.002], "betas": "0.05, 0.914, 0.036"}
     design = design_ratings(settings=settings)
     assert design.answer["punished"] == ["3", "2"]
+    assert "--set alphas=0.475,0.523,0.002 " in design.command
     assert design.answer["chances"] == {"1": 0, "2": F(2, 117), "3": 1}
     assert column(design, "value") == [F(1625, 119), 0, F(150, 17)]
 
@@ -94,8 +95,8 @@ def test_every_recommendation_passes_its_check():
 
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_the_saved_game_and_the_printed_command_repeat_the_check(cli, tmp_path, question):
-    path = tmp_path / "mine.yaml"
-    answer = cli("design", question, "--set", "c=1.5", "--save", path, "--json").json
+    path, margin = tmp_path / "mine.yaml", ["--set", "w2=20", "--set", "c=15"]
+    answer = cli("design", question, *margin, "--save", path, "--json").json
     name = answer["check"]["automaton"]
     for words in (["check", path, "--automaton", name], shlex.split(answer["command"])[1:]):
         again = cli(*words, "--json").json
