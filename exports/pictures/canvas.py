@@ -27,12 +27,21 @@ def canvas_bytes(scene: Scene, format: str) -> bytes:
     stream = io.BytesIO()
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
-        # Journals refuse Type 3 fonts, and hinting would change the widths that were measured.
-        matplotlib.rcParams.update({"pdf.fonttype": 42, "text.hinting": "no_hinting"})
+        # Hinting would change the widths that were measured.
+        matplotlib.rcParams.update(
+            {"pdf.fonttype": _font_type(scene), "text.hinting": "no_hinting"}
+        )
         figure = Figure(figsize=inches)
         figure.add_artist(_Painter(scene))
         figure.savefig(stream, format=format, dpi=dpi, metadata=metadata)
     return stream.getvalue()
+
+
+def _font_type(scene: Scene) -> int:
+    """Journals prefer Type 42, but only a TrueType font can be embedded as that."""
+    labels = (shape for shape in scene.shapes if isinstance(shape, Label))
+    fonts = {run.font for label in labels for run in label.text.runs}
+    return 42 if all(font.lower().endswith(".ttf") for font in fonts) else 3
 
 
 class _Painter(Artist):

@@ -172,7 +172,8 @@ def _alone(run: Run) -> Run:
 def _parse(source: str, size: float) -> matplotlib.mathtext.VectorParse:
     """The layout of a formula and a full stop, whose place gives its exact end and baseline."""
     properties = FontProperties(size=size, math_fontfamily="stix", family="STIXGeneral")
-    return MathTextParser("path").parse(source + ".", 72, properties)
+    with matplotlib.rc_context({"mathtext.default": "it"}):
+        return MathTextParser("path").parse(source + ".", 72, properties)
 
 
 @functools.cache
@@ -183,24 +184,26 @@ def _font(path: str) -> FT2Font:
 @functools.cache
 def _font_for(character: str, italic: bool) -> str:
     """The first font with this character: ours, then the machine's; "" if there is none."""
-    for path in (_ITALIC if italic else _ROMAN, _ROMAN, _FALLBACK):
-        if _font(path).get_char_index(ord(character)):
-            return path
-    return next(
-        (path for path in _system_fonts() if _font(path).get_char_index(ord(character))), ""
+    ours = _ITALIC if italic else _ROMAN, _ROMAN, _FALLBACK
+    found = next((path for path in ours if ord(character) in _coverage(path)), "")
+    return found or next(
+        (path for path in _system_fonts() if ord(character) in _coverage(path)), ""
     )
 
 
 @functools.cache
-def _system_fonts() -> list[str]:
-    usable = []
-    for path in sorted(findSystemFonts()):
-        try:
-            if _font(path).scalable and not path.lower().endswith(".otf"):
-                usable.append(path)
-        except (OSError, RuntimeError):
-            continue
-    return usable
+def _system_fonts() -> tuple[str, ...]:
+    return tuple(sorted(findSystemFonts()))
+
+
+@functools.cache
+def _coverage(path: str) -> frozenset[int]:
+    """The characters that a font has outlines for. The file is not kept open."""
+    try:
+        font = FT2Font(path)
+    except (OSError, RuntimeError):
+        return frozenset()
+    return frozenset(font.get_charmap() if font.scalable else ())
 
 
 @functools.cache

@@ -22,6 +22,7 @@ _PAGE_TIPS, _PAGE_DEPTH = 80, 16
 _MOST_TIPS, _MOST_DEPTH = 1500, 200
 # Layouts to try: payoffs in columns under a top-down tree, then in rows this wide beside it.
 _PAYOFF_WIDTHS = (None, 220.0, 320.0)
+_WORTH_CROSSINGS = 0.62  # Below this scale, larger type is worth a few crossed branches.
 _MOST_NAMED_CHANCES = 3
 _COMFORTABLE = 0.85  # A tree that fits at this scale is drawn top-down, as is usual.
 
@@ -60,8 +61,9 @@ class _Drawer:
     def scene(self, root: Vertex) -> Scene:
         arrangement = arrange(self.game.tree, root, lowering=True)
         scene = self._oriented(arrangement)
-        if arrangement.lowered and scene.scale < LEGIBLE:
-            return self._oriented(arrange(self.game.tree, root, lowering=False))
+        if arrangement.lowered and scene.scale < _WORTH_CROSSINGS:
+            compact = self._oriented(arrange(self.game.tree, root, lowering=False))
+            return compact if compact.scale > scene.scale else scene
         return scene
 
     def _oriented(self, arrangement: Arrangement) -> Scene:
@@ -125,9 +127,8 @@ class _Drawer:
 
     def _payoffs(self, node: int, width: float | None) -> Block:
         payoffs = self.labels.payoffs(node)
-        if width is None:
-            return Block.of(line for payoff in payoffs for line in self.setter.label(payoff))
-        return Block.of(self.setter.listed(payoffs, width))
+        setter = self.setter
+        return Block.of(setter.stacked(payoffs) if width is None else setter.listed(payoffs, width))
 
     def _block(self, cell: Cell, colour: str, size: float = NORMAL, italic: bool = False) -> Block:
         if cell is None:

@@ -22,7 +22,7 @@ NORMAL, SMALL = 9.0, 8.0
 LEGIBLE = 0.55  # The least scale on the narrow page of an article; on A4 that is about 0.75.
 _LABEL_WIDTH, _NOTES_WIDTH = 110.0, 250.0
 _LONGEST_WORD, _SHORT_TERM, _LONGEST_TERM = 24, 40, 120  # Characters.
-_MOST_LINES = 6
+_MOST_LINES, _MOST_PAYOFF_LINES = 6, 30
 
 
 class Typesetter:
@@ -38,13 +38,18 @@ class Typesetter:
         """A name, on a few lines if it is long."""
         return self.wrapped(cell, _LABEL_WIDTH, size, italic=italic)
 
+    def stacked(self, payoffs: Sequence[Value]) -> list[Text]:
+        """Payoffs one under another; but in brackets if any takes two lines, to tell them apart."""
+        lines = [line for payoff in payoffs for line in self.label(payoff)]
+        return lines if len(lines) == len(payoffs) else self.listed(payoffs, 1.5 * _LABEL_WIDTH)
+
     def listed(self, payoffs: Sequence[Value], width: float) -> list[Text]:
         """A payoff vector in brackets, broken between payoffs if it is long."""
         if len(payoffs) == 1:
-            return self.wrapped(payoffs[0], width, NORMAL)
+            return self.wrapped(payoffs[0], width, NORMAL, most=_MOST_PAYOFF_LINES)
         items: list[Cell] = [Phrase(payoff, ",") for payoff in payoffs[:-1]]
         items = [Phrase("(", items[0]), *items[1:], Phrase(payoffs[-1], ")")]
-        return self.filled(items, width, NORMAL)
+        return self.filled(items, width, NORMAL, _MOST_PAYOFF_LINES)
 
     def wrapped(
         self, cell: Cell, width: float, size: float, italic: bool = False, most: int = _MOST_LINES
@@ -56,12 +61,14 @@ class Typesetter:
             lines[most - 1 :] = [joined([lines[most - 1], self._plain("…", size, italic)], size)]
         return lines
 
-    def filled(self, items: Sequence[Cell], width: float, size: float) -> list[Text]:
+    def filled(
+        self, items: Sequence[Cell], width: float, size: float, most: int = _MOST_LINES
+    ) -> list[Text]:
         """`items` with spaces between, breaking one only if it is much too long for a line."""
         parts = (
             part
             for item in items
-            for part in self.wrapped(item, max(width, 1.5 * _LABEL_WIDTH), size)
+            for part in self.wrapped(item, max(width, 1.5 * _LABEL_WIDTH), size, most=most)
         )
         return _packed(parts, width, size)
 

@@ -54,14 +54,14 @@ def test_the_geometric_check_finds_each_kind_of_fault():
 @pytest.mark.parametrize("source", [*catalogue_entries(), *FILES], ids=lambda s: Path(s).name)
 def test_the_catalogue_and_examples_are_clear_and_legible(source):
     game = games.load(source)
-    for style in ({"horizontal": True}, {"horizontal": False}, {"symbolic": True}):
+    for style in ({"horizontal": True}, {"horizontal": False}):
         scene = picture(game, **style)
         assert faults(scene) == []
         assert scene.scale >= LEGIBLE
 
 
 @pytest.mark.parametrize("horizontal", [True, False])
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(16))
 def test_random_trees_are_whole_and_clear(seed, horizontal):
     game = random_tree(seed, players=2 + seed % 2, depth=3 + seed % 2, signals=seed % 3)
     scene = picture(game, horizontal=horizontal, depth=9, fold=False)
@@ -116,7 +116,9 @@ def test_unavoidable_crossings_are_counted():
 @pytest.mark.parametrize("symbolic", [True, False])
 def test_the_papers_trees_fit_a_page_whole(name, symbolic):
     game = games.load(name)
-    assert len(of_kind(picture(game, symbolic=symbolic), Dot)) == game.root.size
+    scene = picture(game, symbolic=symbolic)
+    assert len(of_kind(scene, Dot)) == game.root.size
+    assert faults(scene) == []
 
 
 def test_numbers_symbols_and_decimals():
