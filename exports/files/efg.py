@@ -14,6 +14,9 @@ from repgames.engine.tree import Infoset, Tree
 from repgames.exports.files.gambit_text import comment, distinct, heading, number
 
 _ACTIONS_IN_AN_OUTCOME = 6
+# Gambit checks each label against all the others, so a large labelled tree takes minutes to open.
+_MOST_LABELLED_NODES = 2_000
+_MOST_LABELLED_INFOSETS = 2_000
 
 
 def efg_text(game: Game) -> str:
@@ -29,7 +32,8 @@ def efg_text(game: Game) -> str:
     """
     tree = game.tree
     descriptions = dict([*_moves(tree), *_chances(game), *_leaves(game)])
-    labelled = {index: label for index in descriptions if (label := _node_label(tree, index))}
+    shown = range(len(tree.nodes) if len(tree.nodes) <= _MOST_LABELLED_NODES else 0)
+    labelled = {index: label for index in shown if (label := _node_label(tree, index))}
     labels = dict(zip(labelled, distinct(labelled.values()), strict=True))
     lines = [heading("EFG 2", game), comment(game), ""]
     for index in range(len(tree.nodes)):
@@ -40,10 +44,11 @@ def efg_text(game: Game) -> str:
 
 def _moves(tree: Tree) -> Iterator[tuple[int, tuple[str, str]]]:
     actions = functools.cache(lambda names: " ".join(distinct(names)))
-    names = distinct(infoset.name for infoset in tree.infosets)
+    labelled = tree.infosets if len(tree.infosets) <= _MOST_LABELLED_INFOSETS else ()
+    names = distinct(infoset.name for infoset in labelled)
     for player, infosets in enumerate(tree.infosets_of, 1):
         for position, infoset in enumerate(infosets, 1):
-            name = names[infoset.index]
+            name = names[infoset.index] if names else '""'
             line = "p", f"{player} {position} {name} {{ {actions(infoset.actions)} }} 0"
             yield from ((index, line) for index in infoset.nodes)
 

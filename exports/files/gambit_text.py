@@ -56,6 +56,18 @@ def distinct(names: Iterable[str], reserved: Iterable[str] = ()) -> list[str]:
     return list(map(quoted, distinct_names((plain(name) or "_" for name in names), reserved)))
 
 
+def numbers_bracketed(names: Iterable[str]) -> list[str]:
+    """`names`, with brackets round those that are numbers if one is the place of a later name.
+
+    Version 16 numbers players and strategies before it names them, and refuses a name in use.
+    """
+    labels = list(map(plain, names))
+    places = {str(place): place for place in range(1, len(labels) + 1)}
+    if all(places.get(label, 0) <= place for place, label in enumerate(labels, 1)):
+        return labels
+    return [f"({label})" if label.isdigit() else label for label in labels]
+
+
 def number(value: Fraction) -> str:
     """A decimal wherever one is exact, because Gambit's window sets fractions very small."""
     return decimal_text(value)
@@ -63,7 +75,7 @@ def number(value: Fraction) -> str:
 
 def heading(kind: str, game: Game) -> str:
     """The first line of a file of this `kind`, such as "EFG 2"."""
-    players = " ".join(distinct(game.players, reserved=["Chance"]))
+    players = " ".join(distinct(numbers_bracketed(game.players), reserved=["Chance"]))
     return f"{kind} R {quoted(plain(game.title))} {{ {players} }}"
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from repgames.engine.game import Game
 from repgames.engine.normal_form import NormalForm
-from repgames.exports.files.gambit_text import comment, distinct, heading, number
+from repgames.exports.files.gambit_text import comment, distinct, heading, number, numbers_bracketed
 
 _CELLS_AT_A_TIME = 100_000
 
@@ -28,7 +28,9 @@ def nfg_text(game: Game, *, full: bool = False) -> str:
     <BLANKLINE>
     """
     form = game.normal_form(full=full)
-    strategies = [f"{{ {' '.join(distinct(each.names))} }}" for each in form.strategies]
+    strategies = [
+        f"{{ {' '.join(distinct(numbers_bracketed(each.names)))} }}" for each in form.strategies
+    ]
     keys = [
         f"A strategy of {player} lists the actions at: {'; '.join(h.name for h in each.infosets)}."
         for player, each in zip(game.players, form.strategies, strict=True)

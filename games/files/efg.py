@@ -24,7 +24,6 @@ from repgames.engine.parser import ValueLike
 from repgames.games.files.gambit_text import (
     CLOSE,
     END,
-    OPEN,
     STRING,
     WHOLE,
     Scanner,
@@ -34,7 +33,7 @@ from repgames.games.files.gambit_text import (
 )
 from repgames.games.files.source import Faults
 
-_KIND = re.compile(r'\s*+([pctPCT])(?=\s*")')
+_KIND = re.compile(rf"\s*+([pctPCT]){STRING.pattern}", re.DOTALL)
 _NODE_MARK = re.compile(r'\s[pct] ?"')
 _CHANCE = 0  # In place of a player's number, which starts at 1.
 
@@ -70,7 +69,6 @@ class _Reader:
         self.scanner, self.players = scanner, players
         self.infosets: dict[tuple[int, int], _Infoset] = {}
         self._outcomes: dict[int, _Payoffs] = {}
-        self._names: dict[tuple[str, ...], tuple[str, ...]] = {}
 
     def nodes(self) -> list[_Infoset | Leaf]:
         """Each node in preorder: an inner one as its information set."""
@@ -81,7 +79,6 @@ class _Reader:
         while expected:
             depth, above = expected.pop()
             kind = scanner.expect(_KIND, "a node (p, c or t, then a label in quotes)").lower()
-            scanner.expect(STRING, "the node's label in double quotes")
             if kind == "t":
                 preorder.append(Leaf(_add(above, self._outcome()) or nothing))
                 continue
@@ -100,19 +97,17 @@ class _Reader:
 
     def _infoset(self, player: int) -> _Infoset:
         scanner = self.scanner
-        number = int(scanner.expect(WHOLE, "the information set's number"))
-        position, name = scanner.position, label(scanner.accept(STRING) or "")
-        known = self.infosets.get((player, number))
-        if not scanner.accept(OPEN):
-            if known is None:
-                scanner.expect(OPEN, f"'{{' and the actions of information set {number}")
-            return self.infosets[player, number]
-        labels, odds = self._branches() if player == _CHANCE else (scanner.labels("an action"), ())
-        if not labels:
+        position = scanner.position
+        number, name, described = scanner.numbered("the information set's number")
+        known, name = self.infosets.get((player, number)), label(name)
+        if not described:
+            return known or scanner.stop(
+                f"expected the actions of information set {number}, in braces, at its first node"
+            )
+        actions, odds = self._branches() if player == _CHANCE else (scanner.names("an action"), ())
+        if not actions:
             scanner.stop("there must be at least one action")
-        if (key := tuple(labels)) not in self._names:
-            self._names[key] = names(labels)
-        infoset = _Infoset(name, self._names[key], odds, player, position)
+        infoset = _Infoset(name, actions, odds, player, position)
         if known is None:
             self.infosets[player, number] = infoset
             self._check_odds(infoset)
@@ -123,7 +118,7 @@ class _Reader:
             scanner.stop(f"information set {number} is described differently on line {first}")
         return known
 
-    def _branches(self) -> tuple[list[str], tuple[Fraction, ...]]:
+    def _branches(self) -> tuple[tuple[str, ...], tuple[Fraction, ...]]:
         scanner, labels, odds = self.scanner, [], []
         faults = scanner.faults.count
         while not scanner.accept(CLOSE):
@@ -132,7 +127,7 @@ class _Reader:
             odds.append(scanner.number("the action's probability"))
         if scanner.faults.count > faults:
             scanner.faults.raise_any()
-        return labels, tuple(odds)
+        return names(labels), tuple(odds)
 
     def _check_odds(self, infoset: _Infoset) -> None:
         if infoset.player == _CHANCE:
@@ -143,9 +138,8 @@ class _Reader:
 
     def _outcome(self) -> _Payoffs | None:
         scanner = self.scanner
-        number = int(scanner.expect(WHOLE, "the outcome's number"))
-        scanner.accept(STRING)
-        if not scanner.accept(OPEN):
+        number, _, described = scanner.numbered("the outcome's number")
+        if not described:
             if number and number not in self._outcomes:
                 scanner.stop(
                     f"outcome {number} needs its payoffs, in braces, where it first appears"

@@ -22,6 +22,8 @@ WHOLE = re.compile(r"\s*+([0-9]{1,18})(?![^\s\"{}])")
 OPEN, CLOSE, END = re.compile(r"\s*+(\{)"), re.compile(r"\s*+(\})"), re.compile(r"\s*+(\Z)")
 _NUMBERS = re.compile(r'([^{}"]*+)')
 
+_NUMBERED = re.compile(rf"{WHOLE.pattern}(?:{STRING.pattern})?(?:{OPEN.pattern})?", re.DOTALL)
+_LABELS = re.compile(rf'((?:\s*+"{_IN_QUOTES}")*+)', re.DOTALL)
 _NUMBER = re.compile(r'[\s,]*+([^\s,{}"]++)[\s,]*+')
 _WORD = re.compile(r"(?<![^\s,{}\"])[^\W\d]\S*")
 _SPACE = re.compile(r"\s*")
@@ -38,6 +40,7 @@ class Scanner:
     def __init__(self, text: str, faults: Faults) -> None:
         self.text, self.faults, self.position = text, faults, 0
         self._numbers: dict[str, Fraction] = {}
+        self._names: dict[tuple[str, str], tuple[str, ...]] = {}
 
     def accept(self, pattern: re.Pattern[str]) -> str | None:
         if match := pattern.match(self.text, self.position):
@@ -49,6 +52,15 @@ class Scanner:
         if match := pattern.match(self.text, self.position):
             self.position = match.end()
             return match[1]
+        self._missing(what)
+
+    def numbered(self, what: str) -> tuple[int, str, bool]:
+        """A number, the string after it if there is one, and whether a brace then opens."""
+        match = _NUMBERED.match(self.text, self.position) or self._missing(what)
+        self.position = match.end()
+        return int(match[1]), match[2] or "", match[3] is not None
+
+    def _missing(self, what: str) -> NoReturn:
         found = _NEXT.search(self.text, self.position)
         if not found:
             self.stop(f"the file ends where {what} should be")
@@ -68,13 +80,13 @@ class Scanner:
     def stop(self, cause: str, position: int | None = None) -> NoReturn:
         self.faults.stop(self.line(position), cause)
 
-    def labels(self, what: str) -> list[str]:
-        """Strings up to a closing brace."""
-        labels = []
-        while (text := self.accept(STRING)) is not None:
-            labels.append(label(text))
+    def names(self, what: str, blank: str = "{}") -> tuple[str, ...]:
+        """Names for the strings up to a closing brace. A tree repeats the same few lists."""
+        key = self.expect(_LABELS, what), blank
         self.expect(CLOSE, f"{what} in double quotes, or '}}'")
-        return labels
+        if key not in self._names:
+            self._names[key] = names(map(label, STRING.findall(key[0])), blank)
+        return self._names[key]
 
     def number(self, what: str) -> Fraction:
         start = self.position
@@ -87,11 +99,10 @@ class Scanner:
         words = text.replace(",", " ").split(maxsplit=count)
         if len(words) != count:
             self._miscounted(start, len(words), count, wanted)
-        try:
+        if all(map(self._numbers.__contains__, words)):
             return [self._numbers[word] for word in words]
-        except KeyError:
-            found_at = _NUMBER.finditer(self.text, start, self.position)
-            return [self._exact(match[1], match.start(1)) for match in found_at]
+        found = _NUMBER.finditer(self.text, start, self.position)
+        return [self._exact(match[1], match.start(1)) for match in found]
 
     def _miscounted(self, start: int, found: int, count: int, wanted: str) -> NoReturn:
         if word := _WORD.search(self.text, start, self.position):
@@ -116,7 +127,7 @@ class Scanner:
 
     def payoffs(self, players: int) -> tuple[Fraction, ...]:
         """A payoff for each player, and the closing brace."""
-        payoffs = self.numbers(players, f"as the payoffs of {plural(players, 'player')}")
+        payoffs = self.numbers(players, "as the players' payoffs")
         self.expect(CLOSE, "'}' after the payoffs")
         return tuple(payoffs)
 
@@ -137,7 +148,7 @@ class Scanner:
         self.expect(start, f"'{kind} {version} R' at the start")
         title = label(self.expect(STRING, "the title in double quotes"))
         self.expect(OPEN, "'{' and the players")
-        players = names(self.labels("a player's name"), "Player {}")
+        players = self.names("a player's name", "Player {}")
         if not players:
             self.stop("there must be at least one player")
         return title, players

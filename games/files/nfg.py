@@ -49,10 +49,10 @@ def read_nfg(text: str, settings: Mapping[str, ValueLike], faults: Faults) -> Ga
 
 def _strategies(scanner: Scanner, players: int) -> list[Sequence[str]]:
     scanner.expect(OPEN, "'{' and the strategies")
-    given: list[list[str] | int] = []
+    given: list[tuple[str, ...] | int] = []
     while not scanner.accept(CLOSE):
         if scanner.accept(OPEN):
-            given.append(scanner.labels("a strategy"))
+            given.append(scanner.names("a strategy"))
         else:
             given.append(int(scanner.expect(WHOLE, "a number of strategies, their labels, or '}'")))
     counts = [each if isinstance(each, int) else len(each) for each in given]
@@ -63,7 +63,7 @@ def _strategies(scanner: Scanner, players: int) -> list[Sequence[str]]:
     if not all(counts):
         scanner.stop("every player needs at least one strategy")
     scanner.check_size(table_size(counts), players, players)
-    return [names([""] * each if isinstance(each, int) else each) for each in given]
+    return [names([""] * each) if isinstance(each, int) else each for each in given]
 
 
 def _by_payoff(scanner: Scanner, players: int, cells: int) -> list[Leaf]:

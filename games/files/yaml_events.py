@@ -39,7 +39,7 @@ class _DeepLoader(yaml.BaseLoader):
         keys = self.possible_simple_keys
         for level in iter(lambda: next(iter(keys), None), None):
             self.possible_simple_keys = {level: keys[level]}
-            super().stale_possible_simple_keys()  # type: ignore[no-untyped-call]
+            super().stale_possible_simple_keys()
             if self.possible_simple_keys:
                 break
             del keys[level]
@@ -47,14 +47,14 @@ class _DeepLoader(yaml.BaseLoader):
 
     def scan_block_scalar(self, style: str) -> Any:
         self._in_block_text = True
-        token = super().scan_block_scalar(style)  # type: ignore[no-untyped-call]
+        token = super().scan_block_scalar(style)
         self._in_block_text = False
         return token
 
     def forward(self, length: int = 1) -> None:
         """A line's indentation is passed in one step, except where it is part of a text."""
         if self.column or self._in_block_text or not length or self.buffer[self.pointer] != " ":
-            super().forward(length)  # type: ignore[no-untyped-call]
+            super().forward(length)
         elif spaces := _INDENTATION.match(self.buffer, self.pointer):
             self.column = len(spaces[0])
             self.pointer += self.column

@@ -15,7 +15,7 @@ from repgames.exports.files.efg import efg_text
 from repgames.exports.files.gambit_text import dropped, plain
 from repgames.exports.files.nfg import nfg_text
 from repgames.games.catalogue import catalogue_entries
-from support.file_games import awkward_games, read, skeleton
+from support.file_games import awkward_games, chain, read, skeleton
 
 BUNDLED = sorted(Path(pygambit.__file__).parent.glob("catalog_data/**/*.[en]fg"))
 STRING = r'"(?:[^"\\]|\\.)*"'
@@ -100,6 +100,11 @@ def test_labels_explain_the_tree(examples):
     assert 't "complaint #2" 4 "complaint #2" { 2, -1 }' in lines
 
 
+def test_a_large_tree_has_no_node_labels_as_gambit_is_slow_to_read_them():
+    assert '\np "Ann:1" 1 1 "Ann:1" ' in efg_text(chain(10))
+    assert '\np "" 1 1 "Ann:1" ' in efg_text(chain(1000))
+
+
 def test_labels_that_ascii_would_merge_stay_distinct():
     actions = ["θ", "theta", "theta #2", " theta"]
     game = Game(players=["Chance"], root=move("Chance", dict.fromkeys(actions, leaf(0))))
@@ -107,6 +112,15 @@ def test_labels_that_ascii_would_merge_stay_distinct():
     assert back.players == ("Chance #2",)
     assert back.root.actions == ("theta", "theta #3", "theta #2", "theta #4")
     assert plain("Δλ Müller\\ 買\n") == "Deltalambda Muller/ <U+8CB7>"
+
+
+@pytest.mark.parametrize(
+    ("names", "written"), [("012", ("0", "1", "2")), ("2a1", ("(2)", "a", "(1)"))]
+)
+def test_no_name_is_the_number_of_a_later_one_which_gambit_16_refuses(names, written):
+    root = move(names[0], dict.fromkeys(names, leaf(0, 0, 0)))
+    back = read(nfg_text(Game(players=list(names), root=root)), "game.nfg")
+    assert back.players == back.root.actions == written
 
 
 def test_the_file_says_what_it_drops(examples):

@@ -102,7 +102,7 @@ def test_delta_gives_a_discount_factor():
         (TREE, "1/3", "1/0", 2, "division by zero"),
         (TREE, "4.5", "4,5", 4, "write decimals with a point"),
         (TREE, "4.5", "four", 4, "'four' is not a number"),
-        (TREE, ", 4.5", "", 4, "expected 2 numbers as the payoffs of 2 players, but found 1"),
+        (TREE, ", 4.5", "", 4, "expected 2 numbers as the players' payoffs, but found 1"),
         (TREE, 'p "" 2', 'p "" 3', 3, "there is no player 3"),
         (TREE, '{ "l" "r" } 0', "0", 3, "the actions of information set 1"),
         (TREE, '{ "l" "r" } 0', "{ } 0", 3, "at least one action"),
