@@ -103,6 +103,8 @@ class TreeLabels:
         if any(not vertex.children and vertex.hidden is Hidden.NOTHING for vertex in vertices):
             signals = "; then the public signal" if self.tree.has_signals else ""
             notes.append(Phrase("Payoffs: ", Phrase.join(", ", self.game.players), signals, "."))
+        if self.symbolic and self.game.require:
+            notes.append(Phrase("Assumes ", Phrase.join("; ", self.game.require), "."))
         if self.behavior:
             notes.append("Thick branches are played.")
         if any(self.belief(vertex.node) for vertex in vertices):

@@ -125,6 +125,7 @@ def test_numbers_symbols_and_decimals():
     game = games.load("jurca-faltings")
     assert {"high (99/100)", "−23/10", "report low", "low 0"} <= set(words(picture(game)))
     assert {"high (α)", "u − p(1 + ρ)"} <= set(words(picture(game, symbolic=True)))
+    assert "Assumes p > 0; ρ ≥ 0;" in prose(picture(game, symbolic=True))
     assert {"high (0.99)", "−2.30"} <= set(words(picture(game, decimals=2)))
 
 
