@@ -14,6 +14,7 @@ from typing import TypeAlias
 
 from repgames.engine.errors import TimeLimitError
 from repgames.engine.expressions import Condition
+from repgames.engine.numbers import ZERO
 from repgames.solvers.refined.polynomials import Polynomial, Ratio, Ring, solving
 from repgames.solvers.refined.prover import SIGNS, ZERO_SIGN, Atom, Prover
 
@@ -35,18 +36,17 @@ class Simplifier:
     def not_negative(self, ratios: Sequence[Ratio]) -> tuple[tuple[Condition, ...], ...]:
         """The cases in which all of `ratios`, wherever they are defined, are at least 0."""
         ratios = [ratio for ratio in ratios if not ratio.above.is_zero()]
-        cases = None
         with contextlib.suppress(TimeLimitError):
             self.prover.deadline.check()
-            cases = self._all_cases(self._clause(ratio) for ratio in ratios)
-        if cases is None:
-            products = [above * below for above, below in ratios]
-            atoms = (self.prover.atom(each, ">=") for each in products if not each.is_constant())
-            failing = any(
-                each.is_constant() and each.leading_coefficient() < 0 for each in products
-            )
-            cases = [] if failing else [tuple(dict.fromkeys(atoms))]
-        return tuple(tuple(map(self._write, case)) for case in cases)
+            if (cases := self._all_cases(self._clause(ratio) for ratio in ratios)) is not None:
+                return tuple(tuple(map(self._write, case)) for case in cases)
+        return self._unsimplified([above * below for above, below in ratios])
+
+    def _unsimplified(self, polynomials: list[Polynomial]) -> tuple[tuple[Condition, ...], ...]:
+        if any(each.is_constant() and each.leading_coefficient() < 0 for each in polynomials):
+            return ()
+        distinct = {str(each): each for each in polynomials if not each.is_constant()}.values()
+        return (tuple(Condition((self.ring.expanded(each), ZERO), (">=",)) for each in distinct),)
 
     def _clause(self, ratio: Ratio, equation: bool = False) -> Clause | None:
         """When `ratio` is at least 0, or is 0 if this is an `equation`; None if always."""

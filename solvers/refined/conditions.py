@@ -47,8 +47,9 @@ def conditions(
     deadline = Deadline(time_limit)
     replacements = _replacements(game, vary)
     values = {name: value for name, value in game.values.items() if name not in replacements}
-    domain = _domain(game, replacements)
     form = game.symbolic_normal_form()
+    used = {s.name for table in form.formulas for cell in table.flat for s in cell.free_symbols}
+    domain = _domain(game, replacements)
     images = {symbol(name): to_sympy(value) for name, value in replacements.items()}
     tables = [[cell.xreplace(images) for cell in table.flat] for table in form.formulas]
     sides = [to_sympy(term) for rule in domain for term in rule.terms]
@@ -57,9 +58,6 @@ def conditions(
     _assume(prover, ring, domain)
     payoffs = [[ring.ratio(cell) for cell in table] for table in tables]
     profiles = tuple(_profiles(form, payoffs, Simplifier(ring, prover)))
-    used = {
-        each.name for table in form.formulas for cell in table.flat for each in cell.free_symbols
-    }
     stopped = deadline.message if deadline.expired else ""
     return EquilibriumConditions(game, profiles, _assumptions(game, replacements, used), stopped)
 

@@ -17,7 +17,7 @@ import sympy
 from repgames.engine.errors import LimitError, RepgamesError
 from repgames.engine.expressions import Condition, Op, Value, combine, evaluate
 from repgames.engine.numbers import ZERO
-from repgames.engine.symbolic import from_sympy, symbol, tidy
+from repgames.engine.symbolic import from_sympy, symbol, tidy, to_sympy
 
 Polynomial: TypeAlias = Any  # flint.fmpq_mpoly
 _MOST_DEGREE = 1_000
@@ -172,9 +172,13 @@ class Ring:
         return reduce(lambda a, b: a * b, parts[1:], first) / Fraction(scale.denominator)
 
     def _tidy(self, polynomial: Polynomial) -> Value:
-        terms = (
-            sympy.Rational(fraction(coefficient))
-            * sympy.Mul(*(v ** int(e) for v, e in zip(self.variables, powers, strict=False) if e))
-            for powers, coefficient in polynomial.terms()
-        )
-        return tidy(sympy.Add(*terms))
+        return tidy(to_sympy(self.expanded(polynomial)))
+
+    def expanded(self, polynomial: Polynomial) -> Value:
+        total: Value = ZERO
+        for powers, coefficient in polynomial.terms():
+            term: Value = abs(fraction(coefficient))
+            for value, power in zip(self._values, powers, strict=False):
+                term = term * combine(Op.POW, value, Fraction(int(power))) if power else term
+            total = total + term if coefficient > 0 else total - term
+        return total

@@ -10,13 +10,19 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from repgames.engine.limits import Deadline
 from repgames.solvers.linear import maximise
 from repgames.solvers.refined.polynomials import Polynomial, fraction, solving
 
 _MOST_PRODUCTS = 400
+_POINTS_AFTER_SOLVING = 200
+
+# A polynomial, and the signs that it may have.
+_Fact: TypeAlias = tuple[Polynomial, frozenset[int]]
+# A polynomial that is at least 0, and whether it is known to be more.
+_Bound: TypeAlias = tuple[Polynomial, bool]
 
 
 class Atom(NamedTuple):
@@ -50,6 +56,7 @@ class Prover:
         self._numbers: dict[str, int] = {}
         self._masks: dict[int, dict[int, int]] = {}
         self._proved: dict[frozenset[Atom], bool] = {}
+        self._clashing: dict[frozenset[tuple[str, frozenset[int]]], bool] = {}
 
     def atom(self, polynomial: Polynomial, relation: str) -> Atom:
         """The atom that compares `polynomial` with 0; its multiples share its number."""
@@ -68,8 +75,7 @@ class Prover:
         if atom.polynomial not in self._masks:
             masks, polynomial = {-1: 0, 0: 0, 1: 0}, self.polynomials[atom.polynomial]
             for bit, point in enumerate(self.points):
-                value = polynomial(*point)
-                masks[(value > 0) - (value < 0)] |= 1 << bit
+                masks[_sign_at(polynomial, point)] |= 1 << bit
             self._masks[atom.polynomial] = masks
         return sum(self._masks[atom.polynomial][sign] for sign in atom.signs)
 
@@ -94,27 +100,39 @@ class Prover:
         facts = _eliminated([(self.polynomials[n], allowed) for n, allowed in signs.items()])
         if any(p.is_constant() and _sign(p) not in allowed for p, allowed in facts):
             return True
-        facts = [(p, allowed) for p, allowed in facts if not p.is_constant()]
-        if _clash_of_factors(facts):
-            return True
+        facts = [fact for fact in facts if not fact[0].is_constant()]
+        # Different atoms often leave the same facts once their equations are solved.
+        key = frozenset((str(polynomial), allowed) for polynomial, allowed in facts)
+        if key not in self._clashing:
+            self._clashing[key] = self._clash(facts)
+        return self._clashing[key]
+
+    def _clash(self, facts: list[_Fact]) -> bool:
+        if not facts or _clash_of_factors(facts):
+            return bool(facts)
+        points = self.points[:_POINTS_AFTER_SOLVING]
+        if any(all(_sign_at(p, at) in allowed for p, allowed in facts) for at in points):
+            return False
         bounds = [
             (p * sign, 0 not in allowed)
             for p, allowed in facts
             for sign in (1, -1)
             if -sign not in allowed
         ]
-        if _infeasible(bounds):
-            return True
-        return any(_infeasible([*bounds, *_products(bounds, count)]) for count in (2, 3))
-
-
-_Fact = tuple[Polynomial, frozenset[int]]
-# A polynomial that is at least 0, and whether it is known to be more.
-_Bound = tuple[Polynomial, bool]
+        degree = max(2, *(int(polynomial.total_degree()) for polynomial, _ in facts))
+        return any(
+            _infeasible([*bounds, *_products(bounds, most, degree)], self.deadline)
+            for most in range(1, min(degree, 3) + 1)
+        )
 
 
 def _sign(constant: Polynomial) -> int:
     return 0 if constant.is_zero() else 1 if constant.leading_coefficient() > 0 else -1
+
+
+def _sign_at(polynomial: Polynomial, point: Sequence[Any]) -> int:
+    value = polynomial(*point)
+    return 1 if value > 0 else -1 if value < 0 else 0
 
 
 def _eliminated(facts: list[_Fact]) -> list[_Fact]:
@@ -143,9 +161,8 @@ def _clash_of_factors(facts: list[_Fact]) -> bool:
     return False
 
 
-def _products(bounds: list[_Bound], most: int) -> list[_Bound]:
-    """Products of up to `most` of the bounds, none of higher degree than we have any use for."""
-    top = max(2, *(polynomial.total_degree() for polynomial, _ in bounds))
+def _products(bounds: list[_Bound], most: int, top: int) -> list[_Bound]:
+    """Products of up to `most` of the bounds, of degree `top` at most."""
     products = []
     for count in range(2, most + 1):
         for group in itertools.combinations_with_replacement(bounds, count):
@@ -159,15 +176,25 @@ def _products(bounds: list[_Bound], most: int) -> list[_Bound]:
     return products
 
 
-def _infeasible(bounds: list[_Bound]) -> bool:
+def _infeasible(bounds: list[_Bound], deadline: Deadline) -> bool:
     """Is some sum of the bounds, with weights of at least 0, both zero and known to be more?"""
     if not bounds:
         return False
     bounds = [*bounds, (bounds[0][0].context().constant(1), True)]
+    signed = [{(m, c > 0) for m, c in polynomial.terms()} for polynomial, _ in bounds]
+    kept = list(range(len(bounds)))
+    while True:  # A bound is of no use if none can cancel one of its terms.
+        cancelled = {(m, not up) for m, up in set[Any]().union(*(signed[k] for k in kept))}
+        if len(useful := [k for k in kept if signed[k] <= cancelled]) == len(kept):
+            break
+        kept = useful
+    columns = [bounds[k] for k in kept]
     rows: dict[tuple[int, ...], dict[int, Fraction]] = {}
-    for column, (polynomial, _) in enumerate(bounds):
+    for column, (polynomial, _) in enumerate(columns):
         for monomial, coefficient in polynomial.terms():
             rows.setdefault(monomial, {})[column] = fraction(coefficient)
-    strict = {column: 1 for column, (_, positive) in enumerate(bounds) if positive}
-    equal = [*((row, 0) for row in rows.values()), (strict, 1)]
-    return maximise([0] * len(bounds), equal=equal).status == "optimal"
+    positive = {column: 1 for column, (_, strict) in enumerate(columns) if strict}
+    equal = [*((row, 0) for row in rows.values()), (positive, 1)]
+    return bool(positive) and (
+        maximise([0] * len(columns), equal=equal, deadline=deadline).status == "optimal"
+    )

@@ -21,10 +21,12 @@ from repgames.engine.limits import Deadline
 from repgames.engine.tree import Infoset
 from repgames.solvers.refined.levels import Demand, Monomial, Row, Tremble, linked, meet, mixture
 
-# For each group of nodes, the payoff of each action, weighted by chance.
+# For each group of nodes, each action's gain over the first, weighted by chance.
 _Columns: TypeAlias = tuple[tuple[int, ...], ...]
 # A move on the way to a node: its name as a tremble, its information set and its action.
 _Move: TypeAlias = tuple[Tremble, int, int]
+# A column for each group of nodes, by its trembles and by the moves that are not chosen yet.
+_Groups: TypeAlias = dict[tuple[Monomial, frozenset[_Move]], tuple[int, ...]]
 
 
 class _View(NamedTuple):
@@ -162,19 +164,21 @@ class _Search:
             trembles = frozenset(name for name, h, action in way if choice[h] not in (-1, action))
             unknown = frozenset(move for move in way if choice[move[1]] < 0)
             groups.setdefault((trembles, unknown), []).extend(nodes)
-        kept = [a for a in groups if not any(b[0] < a[0] and b[1] <= a[1] for b in groups)]
-        player = self.tree.infosets[infoset].player
-        columns = tuple(
-            tuple(
-                sum(self.worth[later][player] for each in after for later in each)
-                for after in zip(*(self.after[node] for node in groups[key]), strict=True)
-            )
-            for key in kept
-        )
-        unknowns = [unknown for _, unknown in kept]
-        moves = frozenset.union(*unknowns) - frozenset.intersection(*unknowns)
-        doubts = frozenset(move[1] for move in moves)
-        return _View(tuple(each for each, _ in kept), columns, _allowed(columns), doubts)
+        player, columns = self.tree.infosets[infoset].player, {}
+        for key, nodes in groups.items():
+            if not any(other[0] < key[0] and other[1] <= key[1] for other in groups):
+                payoffs = [
+                    sum(self.worth[later][player] for each in after for later in each)
+                    for after in zip(*(self.after[node] for node in nodes), strict=True)
+                ]
+                columns[key] = tuple(payoff - payoffs[0] for payoff in payoffs)
+        for doubt in sorted(_doubts(columns), reverse=True):
+            actions = range(len(self.tree.infosets[doubt].actions))
+            first, *others = (_given(columns, doubt, action) for action in actions)
+            if all(other == first for other in others):
+                columns = first
+        gains = tuple(columns.values())
+        return _View(tuple(each for each, _ in columns), gains, _allowed(gains), _doubts(columns))
 
     def branches(self, state: _State) -> Iterator[_State]:
         views = {infoset: view for infoset, view in state.open.items() if view}
@@ -189,6 +193,25 @@ class _Search:
         uses = uses or Counter([state.choice.index(-1)])
         infoset = min(uses, key=lambda h: (math.log(len(options(h))) / uses[h], h))
         return (state.choosing(infoset, action) for action in options(infoset))
+
+
+def _doubts(columns: _Groups) -> frozenset[int]:
+    unknowns = [unknown for _, unknown in columns]
+    return frozenset(m[1] for m in frozenset.union(*unknowns) - frozenset.intersection(*unknowns))
+
+
+def _given(columns: _Groups, infoset: int, action: int) -> _Groups:
+    """The groups that need no tremble at `infoset` if `action` is chosen there.
+
+    If these are alike for every action, the others vanish beside them, and the choice is moot.
+    """
+    given: _Groups = {}
+    for (trembles, unknown), column in columns.items():
+        if all(a == action for _, h, a in unknown if h == infoset):
+            key = trembles, frozenset(move for move in unknown if move[1] != infoset)
+            before = given.get(key, (0,) * len(column))
+            given[key] = tuple(a + b for a, b in zip(before, column, strict=True))
+    return given
 
 
 @lru_cache(maxsize=4096)

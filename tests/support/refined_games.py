@@ -7,7 +7,7 @@ from fractions import Fraction
 from repgames.engine import Game, chance, leaf, move
 from repgames.engine.behavior import node_values, reach, sure
 
-NAMES = ("Ann", "Bob", "Cy", "Di")
+NAMES = ("Ann", "Bob", "Cy")
 
 
 def watchers(seed, deviators=2, watchers=2, hidden=4):
@@ -101,3 +101,27 @@ def largest_gain(game, behavior, beliefs):
                 sum(p * (own[tree.children(n)[action]] - own[n]) for n, p in belief.items())
             )
     return max(gains)
+
+
+def two_deviators(bets):
+    """Cy moves only if Ann and Bob both leave "out"; a bet pays by their moves: ll, lr, rl, rr."""
+
+    def cy(cell):
+        actions = {f"bet {k}": leaf(0, 0, gains[cell]) for k, gains in enumerate(bets)}
+        return move("Cy", {"pass": leaf(0, 0, 0), **actions}, infoset="Cy")
+
+    def bob(left, right):
+        return move("Bob", {"out": leaf(0, 0, 0), "l": left, "r": right}, infoset="Bob")
+
+    sides = {"l": bob(cy(0), cy(1)), "r": bob(cy(2), cy(3))}
+    root = move("Ann", {"out": bob(leaf(0, 0, 0), leaf(0, 0, 0)), **sides})
+    return Game(players=NAMES, root=root)
+
+
+def from_gambit(slug):
+    """A tree of pygambit's catalogue, through our own reader."""
+    import pygambit
+
+    from repgames.games.files.reading import read_content
+
+    return read_content(pygambit.catalog.load(slug).to_efg().encode(), "game.efg", {})
