@@ -28,14 +28,15 @@ def table(matrices: Matrices) -> Game:
 
 
 def private_types(types: int) -> Game:
-    """Each player learns her own type and makes one hidden move: 2^types strategies each."""
+    """Each player learns her own type, near the other's, and moves unseen: 2^types strategies."""
     rng, branches = random.Random(1), {}
-    for i, j in itertools.product(range(types), repeat=2):
+    for i, step in itertools.product(range(types), range(2)):
+        j = (i + step) % types
         replies = {}
         for action in "ud":
             ends = {reply: leaf(rng.randrange(100), rng.randrange(100)) for reply in "lr"}
             replies[action] = move("Bob", ends, infoset=f"Bob {j}")
-        branches[f"{i} {j}"] = Fraction(1, types**2), move("Ann", replies, infoset=f"Ann {i}")
+        branches[f"{i} {j}"] = Fraction(1, 2 * types), move("Ann", replies, infoset=f"Ann {i}")
     return Game(players=PLAYERS, root=chance(branches))
 
 

@@ -2,7 +2,8 @@
 
 Its solvers hold the GIL and ignore Ctrl-C, so they run in a child process: this module again, as a
 script. Nothing that they return is trusted. In particular `success` is always true for enummixed,
-enumpoly and lcp on a tree, even if enumpoly gave up on a support, so we never read it.
+enumpoly and lcp on a tree, so we never read it: enumpoly may have given up on a support, and
+rational enummixed finds nothing at all when a payoff is past 2^31.
 """
 
 from __future__ import annotations
@@ -53,7 +54,7 @@ def table_candidates(
 ) -> Generator[Mixed, None, None]:
     """The mixed profiles that a method proposes for these payoff arrays, as it finds them.
 
-    Only those of enummixed are exact, and it may repeat them. The others may propose none.
+    Only those of enummixed are exact, and it may repeat or miss some. The others may propose none.
     """
     return _run(method, _table_text(tables), deadline)
 

@@ -46,7 +46,8 @@ def solve(
         typer.Option("--refine", help="Refine a signalling game's sequential equilibria."),
     ] = None,
     engine: Annotated[
-        Engine, typer.Option("--engine", help="Who enumerates two players' Nash equilibria.")
+        Engine,
+        typer.Option("--engine", help="gambit has pygambit enumerate two players' equilibria."),
     ] = Engine.REPGAMES,
     time_limit: TimeLimitOption = SOLVE_SECONDS,
     settings: SetOption = None,

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.equilibria import brief
 from repgames.engine.results.strategy_list import strategy_notes
 from repgames.engine.tables import Table
 
@@ -72,7 +73,7 @@ class CorrelatedEquilibria(Result):
     def summary(self) -> str:
         if self.stopped:
             return f"{len(self.equilibria)} found (incomplete)"
-        low, high = jsonable([sum(self.worst.payoffs), sum(self.best.payoffs)])
+        low, high = (brief(sum(each.payoffs)) for each in (self.worst, self.best))
         return f"total payoff from {low} to {high}"
 
     def tables(self) -> tuple[Table, ...]:

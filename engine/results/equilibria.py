@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from repgames.engine.behavior import Behavior, named_behavior, odds
 from repgames.engine.errors import plural
-from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.numbers import ONE, ZERO, fraction_text, rounded_text
 from repgames.engine.results.base import Result, jsonable
 from repgames.engine.tables import Cell, Phrase, Table
 from repgames.engine.tree import Infoset
@@ -118,9 +118,7 @@ class Equilibrium:
         return number if self.exact or abs(number) > sys.float_info.max else float(number)
 
     def __repr__(self) -> str:
-        return (
-            f"<{type(self).__name__} with payoffs ({', '.join(map(str, jsonable(self.payoffs)))})>"
-        )
+        return f"<{type(self).__name__} with payoffs ({', '.join(map(brief, self.payoffs))})>"
 
 
 @dataclass(frozen=True, repr=False)
@@ -272,6 +270,15 @@ class Equilibria(Result):
                     rows.append((position + 1, name, name in reached, lottery_cell(belief)))
         columns = ("No.", "Information set", "Reached", "Belief")
         return (Table("Beliefs", columns, tuple(rows), stubs=2),) if rows else ()
+
+
+def brief(number: Number) -> str:
+    """A number for a one-line summary: a long fraction is rounded, and says so."""
+    if isinstance(number, float):
+        return f"about {number:.6g}"
+    return (
+        fraction_text(number) if number.denominator < 10**9 else f"about {rounded_text(number, 6)}"
+    )
 
 
 def lottery_cell(lottery: Mapping[str, Number]) -> Cell:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from repgames.engine.results.base import Result, jsonable
-from repgames.engine.results.equilibria import lottery_cell
+from repgames.engine.results.equilibria import brief, lottery_cell
 from repgames.engine.results.strategy_list import strategy_notes
 from repgames.engine.tables import Cell, Phrase, Table
 
@@ -47,7 +47,7 @@ class Minmax(Result):
         return tuple(each.payoff for each in self.punishments)
 
     def summary(self) -> str:
-        pairs = zip(self.game.players, jsonable(self.values), strict=True)
+        pairs = zip(self.game.players, map(brief, self.values), strict=True)
         return ", ".join(f"{player} {value}" for player, value in pairs)
 
     def tables(self) -> tuple[Table, ...]:

@@ -122,7 +122,9 @@ def _face(
 
 def _integers(matrix: Matrix) -> NDArray[Any]:
     """The same preferences as small positive integers."""
-    table = matrix if isinstance(matrix, np.ndarray) else np.array(matrix, dtype=object)
+    table: NDArray[Any] = (
+        matrix if isinstance(matrix, np.ndarray) else np.array(matrix, dtype=object)
+    )
     if table.dtype == object:
         scale = math.lcm(*{value.denominator for value in table.flat})
         table = np.frompyfunc(lambda value: int(value * scale), 1, 1)(table)

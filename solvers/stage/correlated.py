@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
@@ -73,7 +74,7 @@ def _optima(form: NormalForm, deadline: Deadline) -> Iterator[tuple[str, Lottery
         objective = [sign * value for value in values]
         solution = maximise(objective, at_most=obedience, equal=[total], deadline=deadline)
         # An earlier equilibrium that does as well keeps the list short.
-        ties = (point for point in known if np.dot(point, objective) == solution.value)
+        ties = (x for x in known if sum(map(operator.mul, x, objective)) == solution.value)
         known.append(next(ties, solution.point))
         yield f"{word} {aim}", tuple((k, p) for k, p in zip(profiles, known[-1], strict=True) if p)
 
@@ -111,7 +112,8 @@ def _verify(form: NormalForm, lottery: Lottery) -> None:
     for player, table in enumerate(form.numerators):
         given: dict[int, Any] = {}
         for profile, weight in lottery:
-            line = table[(*profile[:player], slice(None), *profile[player + 1 :])].astype(object)
+            others = profile[:player] + profile[player + 1 :]
+            line = np.moveaxis(table, player, -1)[others].astype(object)
             given[profile[player]] = given.get(profile[player], 0) + weight * line
         obeyed &= all(worth[told] == max(worth) for told, worth in given.items())
     confirm(obeyed, "a correlated equilibrium")

@@ -38,7 +38,7 @@ def nash(
     """Nash equilibria in reduced strategies, each verified exactly on the tree.
 
     The list is complete with `pure`, and for extreme equilibria if at most two players keep a
-    choice after strict dominance; `engine="gambit"` has pygambit enumerate those. With more
+    choice after strict dominance; `engine="gambit"` has pygambit enumerate those first. With more
     players, `preview` gets the pure equilibria at once, and pygambit then looks for mixed ones.
     A two-player tree too large for a normal form gets one equilibrium.
 
@@ -126,12 +126,12 @@ def _complete(found: Findings, movers: list[int]) -> NashEquilibria:
     pairs = [_sides(each, movers) for each in listed]
     labels = {k: label for label, part in enumerate(components(pairs), 1) for k in part}
     equilibria = tuple(dataclasses.replace(listed[k], component=c) for k, c in labels.items())
-    result = NashEquilibria(found.game, "nash", equilibria, True, _EXTREME)
+    result = NashEquilibria(found.game, "nash", equilibria, True, _EXTREME, tuple(found.notes))
     try:
         sets = convex_sets([pairs[k] for k in labels], found.deadline)
     except TimeLimitError as error:
         note = f"The convex sets are missing: {error}."
-        return dataclasses.replace(result, notes=(note,), stopped=str(error))
+        return dataclasses.replace(result, notes=(*result.notes, note), stopped=str(error))
     return dataclasses.replace(result, convex_sets=tuple(sets))
 
 

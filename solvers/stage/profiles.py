@@ -72,7 +72,8 @@ def averaged(table: NDArray[Any], mixtures: Sequence[Any], but: Collection[int])
             weights = np.array([int(p * common) for p in support.values()], dtype=object)
             table = np.tensordot(table.take(list(support), axis=player), weights, axes=(player, 0))
             scale *= common
-    return table.astype(object) * np.array(Fraction(1, scale))
+    expected: NDArray[Any] = table.astype(object) * np.array(Fraction(1, scale))
+    return expected
 
 
 def confirm(passed: bool, answer: str) -> None:

@@ -6,6 +6,7 @@ float's. Continued fractions then propose ever longer fractions, which the calle
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
@@ -40,7 +41,7 @@ def simple_neighbours(sharp: Mixed) -> Iterator[Mixed]:
 
 
 def sharpened(tables: Sequence[NDArray[Any]], rough: Mixed) -> Mixed:
-    """`rough` after Newton's method on its support; unchanged if that leads out of the simplex."""
+    """`rough` after Newton's method on its support; unchanged if that is no improvement."""
     start = _normalised([[p if p > _NEGLIGIBLE else ZERO for p in own] for own in rough])
     supports = [[k for k, p in enumerate(own) if p] for own in start]
     parts = [table[np.ix_(*supports)] for table in tables]
@@ -57,7 +58,8 @@ def sharpened(tables: Sequence[NDArray[Any]], rough: Mixed) -> Mixed:
         if not 0 <= point.min() <= point.max() <= 2:
             return start
     weights = iter(point)
-    return _normalised([[p and next(weights) for p in own] for own in start])
+    end = _normalised([[p and next(weights) for p in own] for own in start])
+    return min(end, start, key=lambda profile: largest_gain(tables, profile))
 
 
 def to_floats(profile: Mixed) -> Mixed:
@@ -65,9 +67,9 @@ def to_floats(profile: Mixed) -> Mixed:
     return _normalised([[Fraction(float(p)) for p in own] for own in profile])
 
 
-def distance(first: Sequence[Sequence[Number]], second: Sequence[Sequence[Number]]) -> Number:
+def distance(first: Sequence[Sequence[Number]], second: Sequence[Sequence[Number]]) -> float:
     pairs = zip(first, second, strict=True)
-    return max(abs(p - q) for own, other in pairs for p, q in zip(own, other, strict=True))
+    return max(math.fabs(p - q) for own, other in pairs for p, q in zip(own, other, strict=True))
 
 
 def largest_gain(tables: Sequence[NDArray[Any]], profile: Mixed) -> Fraction:

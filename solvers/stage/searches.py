@@ -64,16 +64,22 @@ def share(deadline: Deadline, parts: int) -> Deadline:
 
 
 def two_players(core: Core, engine: str, found: Findings) -> None:
-    """Add every extreme equilibrium."""
-    if engine == "repgames":
-        for pair in search_equilibria(core.tables[0], core.tables[1], found.deadline):
-            found.add(core.equilibrium(pair))
-        return
-    with contextlib.closing(
-        gambit.table_candidates(core.tables, "enummixed", found.deadline)
-    ) as profiles:
-        for profile in profiles:
-            found.add(_vouched(core.equilibrium(profile)))
+    """Add every extreme equilibrium. Gambit's list is complete only once ours has confirmed it."""
+    theirs = set()
+    if engine == "gambit":
+        tables = [rounding.unit_table(table) for table in core.tables]
+        candidates = gambit.table_candidates(tables, "enummixed", found.deadline)
+        with contextlib.closing(candidates):
+            for profile in candidates:
+                found.add(_vouched(core.equilibrium(profile)))
+                theirs.add(profile)
+    missed = 0
+    for pair in search_equilibria(core.tables[0], core.tables[1], found.deadline):
+        found.add(core.equilibrium(pair))
+        missed += pair not in theirs
+    if engine == "gambit":
+        verdict = f"missed {missed:,} of these" if missed else "found them all"
+        found.notes.append(f"Gambit {verdict}, by comparison with our own enumeration.")
 
 
 def sequence_form(game: Game, deadline: Deadline) -> Equilibrium:
@@ -125,7 +131,7 @@ def _approximations(
     rejected = 0
     with contextlib.closing(gambit.table_candidates(tables, method, deadline)) as profiles:
         for rough in profiles:
-            if not all(abs(sum(own) - 1) < 0.001 < max(own) for own in rough):
+            if not all(0.999 < sum(own) < 1.001 and min(own) > -0.001 for own in rough):
                 rejected += 1
                 continue
             sharp = rounding.sharpened(tables, rough)

@@ -7,6 +7,7 @@ from repgames.engine.limits import Deadline
 from repgames.solvers import gambit, worker
 from repgames.solvers.stage.searches import sequence_form
 from support.random_games import random_table, random_tree
+from support.stage_games import table_game
 
 
 @pytest.fixture
@@ -33,7 +34,16 @@ def test_to_pygambit_keeps_the_payoffs():
 def test_both_engines_give_one_list_on_degenerate_games(in_process):
     for seed in range(25):
         game = random_table(seed, (4, 3 + seed % 2))
-        assert solvers.nash(game, engine="gambit").to_json() == solvers.nash(game).to_json()
+        theirs = solvers.nash(game, engine="gambit")
+        assert theirs.equilibria == solvers.nash(game).equilibria
+        assert theirs.complete and "missed" not in str(theirs)
+
+
+def test_equilibria_that_gambit_misses_are_added_with_a_note(in_process, monkeypatch):
+    game = table_game([[10**12, 0], [0, 1]], [[1, 0], [0, 3]])
+    assert "Gambit found them all" in str(solvers.nash(game, engine="gambit"))
+    monkeypatch.setattr(gambit, "_work", lambda job, report: None)
+    assert "Gambit missed 3 of these" in str(solvers.nash(game, engine="gambit"))
 
 
 def test_the_sequence_form_is_read_back_by_position(in_process):
