@@ -27,6 +27,7 @@ from repgames.exports.files.yaml_syntax import (
 from repgames.exports.files.yaml_tree import tree_lines
 
 _COMMENT_COLUMN = 32
+_SAMPLED_STATES = 1000
 
 
 def yaml_text(game: Game) -> str:
@@ -144,14 +145,19 @@ def _states(machine: Automaton, tree: Tree) -> Iterator[str]:
         pairs = [(infoset, _lottery(choice)) for infoset, choice in profile]
         return "\n".join(mapping(f"{INDENT * 4}play:", pairs, INDENT * 5))
 
-    # The plays alone show at once that a huge automaton will not fit.
-    _check_length(sum(len(play(index)) for index in machine.play_of.tolist()))
-    for state, name in enumerate(machine.states):
-        yield key(name, INDENT * 3)
+    def lines(state: int) -> Iterator[str]:
+        yield key(machine.states[state], INDENT * 3)
         yield play(int(machine.play_of[state]))
         if moves := machine.transitions(state):
             pairs = [(signal, _draw(draw, machine)) for signal, draw in moves.items()]
             yield from mapping(f"{INDENT * 4}next:", pairs, INDENT * 5)
+
+    states = range(len(machine.states))
+    # A sample shows at once that a huge automaton will not fit.
+    if step := len(states) // _SAMPLED_STATES:
+        _check_length(step * sum(len(line) for state in states[::step] for line in lines(state)))
+    for state in states:
+        yield from lines(state)
 
 
 def _draw(draw: Draw, machine: Automaton) -> str:

@@ -12,8 +12,9 @@ from typing import Any
 
 import yaml
 
-from repgames.engine.errors import quote
-from repgames.engine.limits import AUTOMATON_STATES, EXPRESSION_CHARACTERS, TREE_DEPTH, TREE_NODES
+from repgames.engine.errors import LimitError, quote
+from repgames.engine.limits import AUTOMATON_STATES, EXPRESSION_CHARACTERS, TREE_NODES
+from repgames.engine.nodes import check_depth
 from repgames.games.files.source import Faults
 from repgames.games.files.yaml_events import events
 
@@ -24,8 +25,12 @@ TOO_MANY_VALUES = (
     f"{TREE_NODES:,} nodes); use fewer actions, periods or states"
 )
 
+_TOO_LONG = (
+    f"this is over the limit of {AUTOMATON_STATES:,} (2^22) states or other entries; "
+    "use a shorter memory or a smaller game"
+)
 _MOST_MERGED = 5_000_000
-_MOST_NESTED = 2 * TREE_DEPTH + 10  # A node and its actions are two mappings.
+_OUTER_LEVELS = 5  # Room for the mappings above a tree and within a leaf.
 _HARMLESS_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "bool", "null", "map", "seq")
 }
@@ -102,14 +107,16 @@ class _Composer:
             elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
                 self._properties(event, None)
                 stack.append(_Open([], line, event.anchor, event.flow_style))
-                self._check_depth(len(stack), line)
+                self._check_nesting(len(stack), line)
             elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
                 item = self._close(stack.pop(), kind is yaml.MappingEndEvent)
                 stack[-1].items.append(item)
             elif kind is yaml.AliasEvent:
                 stack[-1].items.append(self._alias(event.anchor, line))
-            if count > 2 * MOST_VALUES or len(stack[-1].items) > 2 * AUTOMATON_STATES:
+            if count > 2 * MOST_VALUES:
                 self.faults.over_limit(line, TOO_MANY_VALUES)
+            if len(stack[-1].items) > 2 * AUTOMATON_STATES:
+                self.faults.over_limit(stack[-1].line, _TOO_LONG)
             previous = event
         return self._only(stack[0].items)
 
@@ -123,10 +130,11 @@ class _Composer:
             )
         return documents[0]
 
-    def _check_depth(self, depth: int, line: int) -> None:
-        if depth > _MOST_NESTED:
-            cause = f"the tree is over the limit of {TREE_DEPTH:,} deep; use fewer moves or periods"
-            self.faults.over_limit(line, cause)
+    def _check_nesting(self, levels: int, line: int) -> None:
+        try:
+            check_depth(levels // 2 - _OUTER_LEVELS)  # A node and its actions are two mappings.
+        except LimitError as error:
+            self.faults.over_limit(line, error)
 
     def _properties(self, event: Any, item: Item | None) -> None:
         if event.tag not in _HARMLESS_TAGS:

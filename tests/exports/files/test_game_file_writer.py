@@ -71,6 +71,17 @@ def test_an_automaton_that_cannot_be_built_is_named():
     assert list(read(text).automata) == ["first", "last"]
 
 
+def test_a_huge_automaton_is_refused_before_it_is_written():
+    with pytest.raises(LimitError, match="100 MB"):
+        yaml_text(games.load("dellarocas", N=19))
+
+
+def test_an_export_keeps_what_the_game_refuses(cli, tmp_path):
+    assert cli("export", "aperjis-johari", "-o", tmp_path / "a.yaml").status == 0
+    run = cli("payoff-set", tmp_path / "a.yaml")
+    assert run.status == 2 and "not strategic" in run.err
+
+
 def test_a_file_that_could_not_be_read_back_is_refused(monkeypatch):
     with pytest.raises(LimitError, match="characters"):
         yaml_text(Game(players=["Ann"], root=leaf("7^9000/3^9000")))

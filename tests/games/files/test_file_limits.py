@@ -63,6 +63,7 @@ def test_depth_by_indentation():
 def test_a_long_file_of_nodes_is_counted_before_it_is_read():
     assert "2,000,000 nodes" in over_limit('EFG 2 R "" { "A" }' + ' t "" 0' * 2_000_001, "game.efg")
     assert "2,000,000 nodes" in over_limit("- payoffs: [1]\n" * 2_000_001)
+    assert "(2^22) states" in over_limit("play:\n" * (2**22 + 1))
 
 
 def test_tables():
