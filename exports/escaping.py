@@ -103,7 +103,7 @@ def _latex_cluster(cluster: str) -> str:
         return rf"\ensuremath{{{MATHS_SIGNS[cluster]}}}"
     if cluster.isascii():
         return cluster
-    base, *marks = unicodedata.normalize("NFD", cluster)
+    base, *marks = list(unicodedata.normalize("NFD", cluster))
     if base.isascii() and base.isalpha() and all(mark in _ACCENTS for mark in marks):
         for mark in marks:
             base = f"\\{_ACCENTS[mark]}{{{base}}}"

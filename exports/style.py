@@ -14,7 +14,7 @@ _MOST_DECIMALS = 30
 
 @dataclass(frozen=True, kw_only=True)
 class Style:
-    """The keyword options of `render` and `write`. A format ignores those that it has no use for."""
+    """The keyword options of `render` and `write`. A format ignores those it cannot use."""
 
     decimals: int | None = None  # Round to so many places; None keeps exact fractions.
     standalone: bool = False  # A whole LaTeX or HTML document, not a fragment.
@@ -24,15 +24,18 @@ class Style:
     templates: str | os.PathLike[str] | None = None  # A folder that overrides ours.
     width: int = 100  # Of plain text, in characters.
     full: bool = False  # Full strategies in a .nfg file.
+    automaton: str | None = None  # Draw this one of a game's automata, not its tree.
     symbolic: bool = False  # Expressions in a tree or a diagram, not their values.
     horizontal: bool | None = None  # A tree from left to right; None chooses what fits.
     depth: int | None = None  # Cut a tree at this depth.
     fold: bool | None = None  # Draw repeated subtrees once; None does so for large trees.
-    highlight: Any = None  # An equilibrium, whose play and beliefs are marked on the tree.
+    highlight: Any = None  # An equilibrium, whose play and beliefs are marked.
 
     def __post_init__(self) -> None:
         if self.decimals is not None and self.decimals not in range(_MOST_DECIMALS + 1):
             raise RepgamesError(f"decimals must be a whole number from 0 to {_MOST_DECIMALS}")
+        if self.highlight is not None and self.automaton is not None:
+            raise RepgamesError("--highlight marks a tree, so it cannot go with --automaton")
         if self.depth is not None and self.depth < 1:
             raise RepgamesError("depth must be at least 1")
 

@@ -80,33 +80,29 @@ def export(
 ) -> None:
     """Write a game as a Gambit file, a game file or a picture."""
     from repgames.exports.files.gambit_text import dropped
+    from repgames.exports.files.game_file import with_buildable_automata
     from repgames.exports.writing import format_of, write
 
     loaded = load_game(game, settings)
     format = format_of(loaded, output)
     if highlight is None and (concept or pure or refine):
         raise RepgamesError("--concept, --pure and --refine go with --highlight N")
-    if highlight is not None and automaton is not None:
-        raise RepgamesError("--highlight marks a tree, so it cannot go with --automaton")
     style: dict[str, Any] = {"symbolic": symbolic, "decimals": decimals, "depth": depth}
     style |= {"horizontal": horizontal, "fold": fold, "caption": caption, "label": label}
     style |= {"maths_labels": maths_labels, "templates": templates, "standalone": not fragment}
-    if format in ("efg", "nfg", "yaml"):
-        if highlight is not None or depth is not None:
-            raise RepgamesError(f"--highlight and --depth are for pictures, not .{format} files")
-        loaded = loaded if automaton is None else loaded.with_automata(automaton)
-        write(loaded, output, full=full)
-        if format != "yaml" and (loss := dropped(loaded)):
-            say(loss)
-    elif automaton is not None:
-        from repgames.exports.pictures.machines import fitted
-
-        write(fitted(loaded, automaton), output, **style)
-    else:
-        if highlight is not None:
-            options = {"pure": pure, "refine": refine, "time_limit": time_limit}
-            style["highlight"] = _nth(loaded, highlight, concept or "nash", **options)
-        write(loaded, output, **style)
+    if format in ("efg", "nfg", "yaml") and (highlight is not None or depth is not None):
+        raise RepgamesError(f"--highlight and --depth are for pictures, not .{format} files")
+    if highlight is not None:
+        options = {"pure": pure, "refine": refine, "time_limit": time_limit}
+        style["highlight"] = _nth(loaded, highlight, concept or "nash", **options)
+    write(loaded, output, full=full, automaton=automaton, **style)
+    say(f"wrote {output}")
+    if format in ("efg", "nfg") and (loss := dropped(loaded)):
+        say(loss)
+    for omission in (
+        with_buildable_automata(loaded)[1] if format == "yaml" and not automaton else ()
+    ):
+        say(omission)
 
 
 def _nth(game: Game, number: int, concept: str, **options: Any) -> object:

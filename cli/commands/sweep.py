@@ -14,7 +14,10 @@ from repgames.cli.output import emit
 from repgames.cli.progress import say, status_line
 from repgames.engine.limits import SOLVE_SECONDS
 
-_ANALYSES = "solve, check, discount-range, best-response, payoff-set, dominance or minmax."
+_ANALYSES = (
+    "solve, check, discount-range, best-response, frequencies, payoff-set, dominance, minmax, "
+    "conditions or normal-form."
+)
 
 
 def _passed(*names: str, help: str, metavar: str | None = None) -> Any:

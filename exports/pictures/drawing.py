@@ -11,6 +11,7 @@ from repgames.engine.game import Game
 from repgames.exports.pictures.canvas import canvas_bytes
 from repgames.exports.pictures.charts import chart_scene
 from repgames.exports.pictures.dot import automaton_dot, tree_dot
+from repgames.exports.pictures.machines import fitted
 from repgames.exports.pictures.markup import svg_text, tikz_text
 from repgames.exports.pictures.scene import Scene
 from repgames.exports.pictures.state_diagrams import automaton_scene
@@ -21,6 +22,8 @@ from repgames.exports.style import Style
 
 def draw(item: Game | Automaton | Chart, format: str, style: Style) -> str | bytes:
     """`item` as "latex", "svg" or "dot" text, or as "pdf" or "png" bytes."""
+    if isinstance(item, Game) and style.automaton is not None:
+        item = fitted(item, style.automaton)
     if format == "dot":
         if isinstance(item, Chart):
             raise RepgamesError("a chart has no DOT form; use latex, svg, pdf or png")

@@ -18,12 +18,17 @@ Measures: TypeAlias = Mapping[str, Cell]
 
 @dataclass(frozen=True)
 class _Recipe:
-    """`each` names the columns that every player gets; `measure` returns the others first."""
+    """`measure` gives the values of `columns`; then, for each of `each`, those of `subjects`."""
 
     solver: str
     columns: tuple[str, ...]
     each: tuple[str, ...]
     measure: Callable[[Any], tuple[Sequence[Cell], Sequence[Mapping[str, Cell]]]]
+    subjects: Callable[[Game], Iterable[str]] = lambda game: game.players
+
+    @property
+    def function(self) -> Callable[..., Result]:
+        return Game.normal_form if self.solver == "normal_form" else getattr(solvers, self.solver)
 
 
 def _by_player(players: Iterable[str], values: Iterable[Cell]) -> dict[str, Cell]:
@@ -75,6 +80,18 @@ def _minmax(found: Any) -> Any:
     return (), [_by_player(found.game.players, found.values)]
 
 
+def _frequencies(found: Any) -> Any:
+    return (), [found.long_run.signals, found.discounted.signals if found.discounted else {}]
+
+
+def _conditions(found: Any) -> Any:
+    return (sum(not profile.never for profile in found.profiles),), []
+
+
+def _normal_form(found: Any) -> Any:
+    return (), [_by_player(found.players, found.shape)]
+
+
 _RECIPES = {
     "solve": _Recipe(
         "solve", ("equilibria", "outcomes", "complete", "play"), ("lowest", "highest"), _solve
@@ -96,7 +113,13 @@ _RECIPES = {
         ("gap", "empty"),
         ("inner lowest", "inner highest", "outer lowest", "outer highest"),
         _payoff_set,
+        lambda game: [game.players[i] for i in game.long_run],
     ),
+    "frequencies": _Recipe(
+        "frequencies", (), ("long-run", "discounted"), _frequencies, lambda game: game.tree.signals
+    ),
+    "conditions": _Recipe("conditions", ("possible",), (), _conditions),
+    "normal-form": _Recipe("normal_form", (), ("strategies",), _normal_form),
     "dominance": _Recipe("dominance", ("removed",), ("survivors",), _dominance),
     "minmax": _Recipe("minmax", (), ("minmax",), _minmax),
 }
@@ -122,17 +145,17 @@ class Named:
         if player is not None:
             game.player_index(player)
         recipe = _RECIPES[self.name]
-        lasting = self.name == "payoff-set"
-        players = [p for p in game.players if not (lasting and p in game.short_run)]
-        return (*recipe.columns, *(f"{kind} {p}" for kind in recipe.each for p in players))
+        repeated = (f"{kind} {name}" for kind in recipe.each for name in recipe.subjects(game))
+        return (*recipe.columns, *repeated)
 
     def measure(self, game: Game, time_limit: float | None) -> tuple[Measures, Result | None]:
         recipe = _RECIPES[self.name]
-        result = getattr(solvers, recipe.solver)(game, **self.options, time_limit=time_limit)
+        clock = {} if recipe.solver == "normal_form" else {"time_limit": time_limit}
+        result = recipe.function(game, **self.options, **clock)
         overall, groups = recipe.measure(result)
         measures = dict(zip(recipe.columns, overall, strict=True))
         for kind, group in zip(recipe.each, groups, strict=True):
-            measures |= {f"{kind} {player}": value for player, value in group.items()}
+            measures |= {f"{kind} {name}": value for name, value in group.items()}
         return measures, result
 
 
@@ -168,8 +191,8 @@ def choose_analysis(
         raise RepgamesError(unknown("analysis", analysis, NAMES))
     if columns:
         raise RepgamesError(f"the analysis {quote(analysis)} has its own columns")
-    signature = inspect.signature(getattr(solvers, _RECIPES[analysis].solver))
-    ours = ("game", "time_limit", "progress", "preview")
+    signature = inspect.signature(_RECIPES[analysis].function)
+    ours = ("self", "game", "time_limit", "progress", "preview")
     accepted = {name: p for name, p in signature.parameters.items() if name not in ours}
     for name in options.keys() - accepted.keys():
         raise RepgamesError(f"the analysis {quote(analysis)} takes no {quote(name)}")

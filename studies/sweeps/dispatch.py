@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, wait
 
 from repgames.engine.errors import RepgamesError
@@ -16,7 +16,7 @@ _CHUNK_SECONDS = 0.15
 _MOST_IN_CHUNK = 500
 
 
-def run_here(job: Job, points: Iterator[int]) -> Iterator[list[bytes]]:
+def run_here(job: Job, points: Iterator[int]) -> Generator[list[bytes], None, None]:
     """Finished lines, computed in this process."""
     waiting: list[int] = []
     while waiting := [*waiting, *itertools.islice(points, _MOST_IN_CHUNK - len(waiting))]:
@@ -27,7 +27,7 @@ def run_here(job: Job, points: Iterator[int]) -> Iterator[list[bytes]]:
 
 def run_on(
     executor: Executor, workers: int, job: Job, points: Iterator[int]
-) -> Iterator[list[bytes]]:
+) -> Generator[list[bytes], None, None]:
     """Finished lines, in the order in which `executor` finishes them."""
     running: dict[Future[tuple[list[bytes], float]], list[int]] = {}
     returned: deque[int] = deque()  # Sent once, but the chunk ran out of time before them.

@@ -77,7 +77,7 @@ class Job:
         measures: Mapping[str, Cell] | None = None,
         result: dict[str, Any] | None = None,
     ) -> bytes:
-        cells = (
+        cells: tuple[Cell, ...] = (
             *(self.fingerprint, point, status, *self.grid[point].values()),
             *((measures or {}).get(name) for name in self.measures),
             message or None,

@@ -129,7 +129,7 @@ def test_a_sweep_with_other_settings_is_not_mixed_in(reference):
 
 @pytest.mark.parametrize("analysis", NAMES)
 def test_every_analysis_fills_its_columns_and_plots(analysis, cli, examples, tmp_path):
-    needs = {"check": 1, "discount-range": 1, "best-response": 2}.get(analysis, 0)
+    needs = {"check": 1, "discount-range": 1, "frequencies": 1, "best-response": 2}.get(analysis, 0)
     options = ["--automaton", "ban", "--player", "Seller"][: 2 * needs]
     path, plot = tmp_path / "rows.jsonl", tmp_path / "plot.svg"
     run = cli(
@@ -145,6 +145,9 @@ def test_every_analysis_fills_its_columns_and_plots(analysis, cli, examples, tmp
         "best-response": ("value", "20/29"),
         "payoff-set": ("inner highest Seller", pytest.approx(8 / 9, abs=1e-3)),
         "dominance": ("survivors Buyer", "stay out; buy"),
+        "frequencies": ("long-run no trade", "1"),
+        "conditions": ("possible", 2),
+        "normal-form": ("strategies Buyer", 2),
         "minmax": ("minmax Seller", "0"),
     }[analysis]
     assert row[column] == value and row["result"]["players"]
