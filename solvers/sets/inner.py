@@ -14,13 +14,13 @@ import numpy as np
 
 from repgames.engine.limits import Deadline
 from repgames.solvers.sets.plans import Arrays
-from repgames.solvers.sets.simplex import Floats, Indices, Programs, Solutions, minimise
+from repgames.solvers.sets.simplex import Floats, Indices, Programs, minimise
 from repgames.solvers.sets.sparse import fixed_point
 
 _SLACK = 1e-11  # Constraints are met with this to spare where they can be, to survive rounding.
 _VIOLATION = 1e4  # The cost of a unit over a constraint.
-_SIDEWAYS = 0.05
-_STEPS = 40
+_SIDEWAYS, _PINNED = 0.05, 1e3  # The cost of a unit sideways.
+_STEPS = 80
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,12 @@ class Seeds:
     points: Floats
     plans: Indices
     directions: Floats
+    sideways: float = _SIDEWAYS
 
     def take(self, chosen: Indices) -> Seeds:
-        return Seeds(self.points[chosen], self.plans[chosen], self.directions[chosen])
+        return Seeds(
+            self.points[chosen], self.plans[chosen], self.directions[chosen], self.sideways
+        )
 
 
 @dataclass(frozen=True)
@@ -47,44 +50,101 @@ class Policy:
 
 def self_generate(arrays: Arrays, seeds: Seeds, deadline: Deadline) -> Policy | None:
     """A policy that nearly keeps its promises, if one is found. It has yet to be verified."""
-    points, basis = seeds.points, None
-    best, least, reach, stalled = None, 1e-9, 1.0, 0
-    previous, slack = np.inf, np.full(len(points), _SLACK)
+    impatience = 1 - arrays.later[0].sum(0).max()
+    slack = np.full(len(seeds.points), _SLACK)
+    trial = _Trial(arrays, seeds, seeds.points, slack, None, deadline)
+    best, least, damping, stalled = None, np.inf, 0.0, 0
     for _ in range(_STEPS):
-        programs, cold = _programs(arrays, seeds, points, slack)
-        found = minimise(programs, cold if basis is None else basis, cold, deadline)
-        blocks, targets = programs.locate(found.basis)
-        chances = found.weights.clip(0) * (targets >= 0)
-        policy = Policy(seeds.plans, blocks, targets.clip(0), chances)
-        later = arrays.later[seeds.plans[:, None], blocks] * (targets >= 0)[..., None]
-        carried = later * points[policy.targets]
-        miss = arrays.now[seeds.plans] + (found.weights[..., None] * carried).sum(1) - points
-        excess = (found.weights * (found.columns[..., -1] == _VIOLATION)).max(1)
-        broken, cramped = excess > 3 * _SLACK, (excess > _SLACK / 10) & (slack > 0)
-        if broken.all():
+        points, basis = trial.points, trial.found.basis
+        if trial.broken.all():
             break
-        if broken.any():
-            kept = np.flatnonzero(~broken)
-            seeds, points, slack, basis = seeds.take(kept), points[kept], slack[kept], None
+        if trial.broken.any():
+            kept = np.flatnonzero(~trial.broken)
+            seeds, slack = seeds.take(kept), slack[kept]
+            trial = _Trial(arrays, seeds, points[kept], slack, None, deadline)
             continue
-        if cramped.any():
-            slack, basis = slack * ~cramped, found.basis
+        if (cramped := (trial.excess > _SLACK / 10) & (slack > 0)).any():
+            slack = slack * ~cramped
+            trial = _Trial(arrays, seeds, points, slack, basis, deadline)
             continue
-        size = abs(miss).max()
-        stalled = 0 if size < least / 2 or best is None else stalled + 1
-        if size < least:
-            best, least = policy, size
-        if size < 1e-14 or stalled > 2:
+        stalled = 0 if trial.size < least / 2 else stalled + 1
+        if trial.size < min(least, 1e-9):
+            best = trial.policy
+        least = min(least, trial.size)
+        if trial.size < 1e-14 or stalled > (2 if best else 20):
             break
-        # Full steps can cycle among the pieces of a piecewise smooth map.
-        reach = reach / 2 if size > 0.9 * previous else min(1.0, 2 * reach)
-        step = _newton(programs, found, policy, later, carried, miss)
-        points = points + reach * step + (1 - reach) * miss
-        basis, previous = found.basis, size
+        # The map is only piecewise smooth. Where a step overshoots, look less far ahead.
+        after = _Trial(arrays, seeds, points + trial.step(damping), slack, basis, deadline)
+        overshot = after.broken.any() or after.size > 3 * trial.size
+        if overshot or after.size > 0.9 * trial.size:
+            retry, damping = overshot and damping < 1, min(max(4 * damping, impatience), 4)
+            trial = trial if retry else after
+        else:
+            trial, damping = after, damping / 10
     return best
 
 
-def _programs(arrays: Arrays, seeds: Seeds, points: Floats, slack: Floats) -> tuple[Programs, Indices]:
+def pinned(arrays: Arrays, base: Seeds, wanted: Seeds, deadline: Deadline) -> Seeds:
+    """Seeds for a frequency: a self-generating `base`, and what it generates nearest to `wanted`.
+
+    With their payoffs held, they stay self-generating, and Newton's method is policy iteration.
+    """
+    points = np.concatenate([base.points, wanted.points])
+    plans = np.concatenate([base.plans, wanted.plans])
+    up = np.broadcast_to(np.eye(points.shape[1])[-1], points.shape)
+    start = np.concatenate([base.points, base.points[:1].repeat(len(wanted.points), axis=0)])
+    slack = np.full(len(points), _SLACK)
+    trial = _Trial(arrays, Seeds(points, plans, up, _PINNED), start, slack, None, deadline)
+    return Seeds(start + trial.miss, plans, up, _PINNED).take(np.flatnonzero(~trial.broken))
+
+
+class _Trial:
+    """What the plans generate from some points: `miss` is how far that is from the points."""
+
+    def __init__(
+        self,
+        arrays: Arrays,
+        seeds: Seeds,
+        points: Floats,
+        slack: Floats,
+        basis: Indices | None,
+        deadline: Deadline,
+    ) -> None:
+        self.points = points
+        self.programs, cold = _programs(arrays, seeds, points, slack)
+        self.found = minimise(self.programs, cold if basis is None else basis, cold, deadline)
+        weights = self.found.weights
+        blocks, targets = self.programs.locate(self.found.basis)
+        self.policy = Policy(seeds.plans, blocks, targets.clip(0), weights.clip(0) * (targets >= 0))
+        self.later = arrays.later[seeds.plans[:, None], blocks] * (targets >= 0)[..., None]
+        self.carried = self.later * points[self.policy.targets]
+        self.miss = arrays.now[seeds.plans] + (weights[..., None] * self.carried).sum(1) - points
+        self.size = abs(self.miss).max()
+        self.excess = (weights * (self.found.columns[..., -1] == _VIOLATION)).max(1)
+        self.broken = self.excess > 3 * _SLACK
+
+    def step(self, damping: float) -> Floats:
+        """Undamped, the move that keeps every promise to first order if the bases stay.
+
+        A target that moves carries its share of the value along, and shifts the basis's weights.
+        """
+        count, axes = self.miss.shape
+        each, policy = np.arange(count), self.policy
+        shadow = self.carried.swapaxes(1, 2) @ self.found.inverse
+        shifts = shadow[:, None] @ self.programs.blocks[:, :, :-1, :axes]
+        slopes = self.later[..., None] * np.eye(axes) - shifts[each[:, None], policy.blocks]
+        step = fixed_point(
+            each[:, None, None, None] * axes + np.arange(axes)[:, None],
+            policy.targets[..., None, None] * axes + np.arange(axes),
+            policy.chances[..., None, None] * slopes / (1 + damping),
+            self.miss.ravel(),
+        )
+        return self.miss if step is None or abs(step).max() > 1 else step.reshape(count, axes)
+
+
+def _programs(
+    arrays: Arrays, seeds: Seeds, points: Floats, slack: Floats
+) -> tuple[Programs, Indices]:
     """Each point's program, and a feasible basis for it.
 
     The rows are the constraints, then the sideways positions, then a total of 1 for each block.
@@ -102,7 +162,9 @@ def _programs(arrays: Arrays, seeds: Seeds, points: Floats, slack: Floats) -> tu
     matrix[:, :, -1, :axes] = -later * seeds.directions[:, None]
     extra = np.zeros((2 * soft, soft + blocks + 1))
     extra[:, :soft] = np.concatenate([np.eye(soft), -np.eye(soft)])
-    extra[:, -1] = np.repeat([0, _SIDEWAYS, _VIOLATION, _SIDEWAYS], [constraints, axes - 1] * 2)
+    extra[:, -1] = np.repeat(
+        [0, seeds.sideways, _VIOLATION, seeds.sideways], [constraints, axes - 1] * 2
+    )
     anchors = np.einsum("nsd,nd->ns", sideways, seeds.points - arrays.now[seeds.plans])
     bounds = np.column_stack(
         [arrays.bounds[seeds.plans] - slack[:, None], anchors, np.ones((count, blocks))]
@@ -112,31 +174,3 @@ def _programs(arrays: Arrays, seeds: Seeds, points: Floats, slack: Floats) -> tu
     over = np.einsum("nyrd,nd->nr", matrix[:, :, :soft], atoms) > bounds[:, :soft]
     staying = programs.number(np.arange(blocks), np.arange(count)[:, None])
     return programs, np.column_stack([np.arange(soft) + soft * over, staying])
-
-
-def _newton(
-    programs: Programs,
-    found: Solutions,
-    policy: Policy,
-    later: Floats,
-    carried: Floats,
-    miss: Floats,
-) -> Floats:
-    """The move that keeps every promise, to first order, if the bases stay as they are.
-
-    A target that moves carries its share of the value along, and shifts the basis's weights.
-    """
-    count, axes = miss.shape
-    each = np.arange(count)
-    shadow = np.einsum("ncd,ncr->ndr", carried, found.inverse)
-    shifts = np.einsum("ndr,nyre->nyde", shadow, programs.blocks[:, :, :-1, :axes])
-    slopes = later[..., None] * np.eye(axes) - shifts[each[:, None], policy.blocks]
-    step = fixed_point(
-        each[:, None, None, None] * axes + np.arange(axes)[:, None],
-        policy.targets[..., None, None] * axes + np.arange(axes),
-        policy.chances[..., None, None] * slopes,
-        miss.ravel(),
-    )
-    if step is None or abs(step).max() > 1:
-        return miss
-    return step.reshape(miss.shape)

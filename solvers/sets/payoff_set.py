@@ -45,7 +45,7 @@ def payoff_set(
     >>> payoff_set(games.load("dellarocas")).exact_inner
     ((Fraction(0, 1),), (Fraction(25, 17),))
     """
-    deadline, goal = Deadline(time_limit), Goal(_gap, read_tolerance(tolerance), progress)
+    deadline, goal = Deadline(time_limit), Goal(Bounds.gap, read_tolerance(tolerance), progress)
     setting = Setting.of(game, within_stage)
     bounds, method = None, "Abreu and Sannikov"
     if abreu_sannikov.applies(setting):
@@ -135,11 +135,6 @@ def _discounted(game: Game, delta: Fraction) -> Game:
     if all(game.discount_factors[i] == delta for i in game.long_run):
         return game
     return game.replace(discount=delta)
-
-
-def _gap(bounds: Bounds) -> float:
-    inner = bounds.inner
-    return polygons.distance(bounds.outer, inner[polygons.hull(inner, 1e-13)])
 
 
 def _outer(setting: Setting, vertices: Floats) -> tuple[Point, ...]:

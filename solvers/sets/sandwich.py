@@ -6,16 +6,18 @@ show where the directions are too few, and the points are where the inner bound'
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from functools import cached_property
+from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from repgames.engine.errors import TimeLimitError
 from repgames.engine.limits import Deadline
 from repgames.solvers.sets import machines, polygons
-from repgames.solvers.sets.inner import Seeds, self_generate
+from repgames.solvers.sets.directions import diagonals, fans, sides, unlike
+from repgames.solvers.sets.inner import Seeds, pinned, self_generate
 from repgames.solvers.sets.machines import Machine
 from repgames.solvers.sets.outer import Outer
 from repgames.solvers.sets.plans import Arrays, Plan
@@ -67,6 +69,11 @@ class Bounds:
         """The values of the machine's states."""
         return machines.points(self.machine, len(self.centre))
 
+    def gap(self) -> float:
+        """The Hausdorff distance between the bounds, on one or two axes."""
+        inner = self.inner
+        return polygons.distance(self.outer, inner[polygons.hull(inner, 1e-13)])
+
 
 @dataclass(frozen=True)
 class Goal:
@@ -112,7 +119,7 @@ class _Search:
         self.bounds = Bounds.box(setting)
         self.bounds.machine = machines.with_stage_equilibria([], plans)
         self.bounds.empty = not plans
-        self.gap = np.inf
+        self.gap, self.upward = np.inf, setting.tracked is not None
 
     def run(self) -> Bounds:
         if not self.plans:
@@ -131,7 +138,7 @@ class _Search:
 
     def _refine(self, outer: Outer) -> str:
         """Add directions wherever one step loses over `threshold`, and lower that until done."""
-        if len(first := _first_directions(self.setting)):
+        if len(first := diagonals(len(self.setting.discounts), self.upward)):
             outer.add(first)
         threshold, error = self.goal.tolerance, 1e-2
         reserve = self.deadline.remaining * 0.9  # By then, have an inner bound to fall back on.
@@ -158,21 +165,38 @@ class _Search:
                 shortfall = np.clip(0.7 * self.goal.tolerance / self.gap, 1 / 16, 1 / 2)
                 wanted = threshold = max(min(threshold, 2 * error) * shortfall, _FINEST)
             chosen = errors > max(wanted, error / 100)
-            more = _unlike(_fans(directions[chosen], around[chosen]), outer.directions)
+            more = unlike(fans(directions[chosen], around[chosen]), outer.directions)
             if outer.shares[:, 0].size * (len(outer.levels) + len(more)) > _MOST_CELLS:
                 self._close_in(outer)
                 return OUT_OF_ROOM
             if len(more):
                 outer.add(more)
 
+    @cached_property
+    def _base(self) -> Seeds:
+        """For a frequency, the inner bound on payoffs alone."""
+        setting = replace(self.setting, tracked=None, discounts=self.setting.discounts[:-1])
+        plans = [replace(plan, payoffs=plan.payoffs[:-1]) for plan in self.plans]
+        goal = Goal(Bounds.gap, self.goal.tolerance, None)
+        bounds = _Search(setting, plans, goal, self.deadline).run()
+        places = {id(plan): place for place, plan in enumerate(plans)}
+        points = np.pad(bounds.inner, ((0, 0), (0, 1)))
+        return Seeds(
+            points, np.array([places[id(s.plan)] for s in bounds.machine], np.intp), points
+        )
+
+    def _useful(self, outer: Outer) -> NDArray[np.bool_]:
+        """Only a direction that values the frequency generates a point with a true one."""
+        return (outer.directions[:, -1] > 0) | (not self.upward)
+
     def _candidates(self, outer: Outer) -> tuple[Floats, Floats, Floats]:
         """New directions, the old ones around each, and how far each level is above the points."""
-        directions = _sides(outer.points, upward=self.setting.tracked is not None)
-        directions = _unlike(directions, outer.directions)
+        points = outer.points[self._useful(outer)]
+        directions = unlike(sides(points, self.upward), outer.directions)
         if not len(directions):
             return directions, directions[:, None], np.zeros(0)
         levels, around = outer.support(directions)
-        return directions, around, levels - (directions @ outer.points.T).max(1)
+        return directions, around, levels - (directions @ points.T).max(1)
 
     def _close_in(self, outer: Outer) -> float:
         """Look for a better inner bound, and return the gap."""
@@ -180,9 +204,10 @@ class _Search:
         bounds = self.bounds
         self.gap, previous = self.goal.gap(bounds), bounds.machine
         if self.gap > polygons.RESOLUTION:
-            bounds.machine = generate(
-                self.setting, self.plans, outer.arrays, _seeds(outer), self.deadline
-            )
+            seeds = _seeds(outer, self._useful(outer))
+            if self.upward and len(self._base.points):
+                seeds = pinned(outer.arrays, self._base, seeds, self.deadline)
+            bounds.machine = generate(self.setting, self.plans, outer.arrays, seeds, self.deadline)
             if (gap := self.goal.gap(bounds)) < self.gap:
                 self.gap = gap
             else:
@@ -202,61 +227,13 @@ class _Search:
             )
 
 
-def _first_directions(setting: Setting) -> Floats:
-    """The diagonals. A frequency is only ever maximised, so none of them points down its axis."""
-    grid = np.array(list(itertools.product((-1.0, 0.0, 1.0), repeat=len(setting.discounts))))
-    grid = grid[(abs(grid).sum(1) > 1) & ((grid[:, -1] >= 0) | (setting.tracked is None))]
-    directions: Floats = grid / np.linalg.norm(grid, axis=1, keepdims=True)
-    return directions
-
-
-def _fans(directions: Floats, around: Floats) -> Floats:
-    """The directions, and those halfway to their neighbours.
-
-    On a long and gently curved side, one direction at a time would gain one vertex at a time.
-    """
-    halfway = directions[:, None] + around
-    halfway = halfway[~np.isnan(halfway[..., 0])]
-    return np.concatenate([directions, halfway / np.linalg.norm(halfway, axis=1, keepdims=True)])
-
-
-def _unlike(directions: Floats, known: Floats) -> Floats:
-    """Those of `directions` that are new, once each."""
-    every = np.concatenate([known, directions]).round(12) + 0.0
-    first = np.unique(every, axis=0, return_index=True)[1]
-    fresh: Floats = directions[np.sort(first[first >= len(known)]) - len(known)]
-    return fresh
-
-
-def _sides(points: Floats, upward: bool) -> Floats:
-    """The normals of the points' hull; if `upward`, of the hull with all that lies below it."""
-    if upward:
-        shadows = points.copy()
-        shadows[:, -1] = -1
-        points = np.concatenate([points, shadows])
-    if points.shape[1] < 3:
-        return polygons.normals(points[polygons.hull(points, _FINEST)])
-    from scipy.spatial import ConvexHull
-
-    # Joggling lets Qhull take flat sets. These are only proposals, so it costs no rigour.
-    sides = (
-        ConvexHull(np.unique(points.round(12), axis=0).repeat(1, 0), qhull_options="QJ")
-        if len(np.unique(points.round(12), axis=0)) > 3
-        else None
-    )
-    upper = sides.equations[:, :3] if sides else np.zeros((0, 3))
-    upper = upper[upper[:, 2] > 1e-6]
-    upper = upper[np.unique(upper.round(7), axis=0, return_index=True)[1]]
-    walls = _sides(points[:, :2], upward=False)
-    return np.concatenate([upper, np.column_stack([walls, np.zeros(len(walls))])])
-
-
-def _seeds(outer: Outer) -> Seeds:
+def _seeds(outer: Outer, useful: NDArray[np.bool_]) -> Seeds:
     """One seed for each point and plan, aimed at the middle of the directions that share them."""
-    keys = np.column_stack([outer.points.round(9), outer.best])
+    points, plans, aims = outer.points[useful], outer.best[useful], outer.directions[useful]
+    keys = np.column_stack([points.round(9), plans])
     _, first, group = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    total = np.zeros((len(first), outer.directions.shape[1]))
-    np.add.at(total, group.ravel(), outer.directions)
+    total = np.zeros((len(first), aims.shape[1]))
+    np.add.at(total, group.ravel(), aims)
     length = np.linalg.norm(total, axis=1, keepdims=True)
-    directions = np.where(length > 0.1, total / np.maximum(length, 0.1), outer.directions[first])
-    return Seeds(outer.points[first], outer.best[first], directions)
+    middle = np.where(length > 0.1, total / np.maximum(length, 0.1), aims[first])
+    return Seeds(points[first], plans[first], middle)

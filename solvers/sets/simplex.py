@@ -40,7 +40,7 @@ class Programs:
     bounds: Floats  # program, row
     atoms: Floats  # atom, coordinate
 
-    def take(self, chosen: Indices | NDArray[np.bool_]) -> Programs:
+    def take(self, chosen: slice | NDArray[np.bool_]) -> Programs:
         return Programs(self.blocks[chosen], self.extra[chosen], self.bounds[chosen], self.atoms)
 
     def number(self, block: Indices, atom: Indices) -> Indices:
@@ -53,11 +53,16 @@ class Programs:
 
     def columns(self, numbers: Indices) -> Floats:
         """Some columns of each program: program, column, row."""
-        each = np.arange(len(numbers))[:, None]
+        count, blocks, rows, width = self.blocks.shape
         block, atom = self.locate(numbers)
-        built = np.einsum("ncrd,ncd->ncr", self.blocks[each, block], self.atoms[atom.clip(0)])
-        extra = self.extra[each, np.where(atom < 0, numbers, 0)]
-        return np.where((atom < 0)[..., None], extra, built)
+        program, place = np.nonzero(atom >= 0)
+        spread = np.zeros((*numbers.shape, blocks, width))
+        spread[program, place, block[program, place]] = self.atoms[atom[program, place]]
+        stacked = self.blocks.swapaxes(2, 3).reshape(count, blocks * width, rows)
+        built: Floats = spread.reshape(*numbers.shape, -1) @ stacked
+        program, place = np.nonzero(atom < 0)
+        built[program, place] = self.extra[program, numbers[program, place]]
+        return built
 
 
 @dataclass(frozen=True)
@@ -76,17 +81,11 @@ class Solutions:
 
 def minimise(programs: Programs, warm: Indices, cold: Indices, deadline: Deadline) -> Solutions:
     """Start from the `warm` bases, feasible or not; where that fails, from the feasible `cold`."""
-    basis, failed = _in_parts(programs, warm, deadline)
-    columns = programs.columns(basis)
-    inverse, singular = _invert(columns)
-    again = np.flatnonzero(failed | singular)
-    if len(again):
-        rest = programs.take(again)
-        found, failed = _in_parts(rest, cold[again], deadline)
-        failed |= _invert(rest.columns(found))[1]
-        basis[again] = np.where(failed[:, None], cold[again], found)
-        columns[again] = rest.columns(basis[again])
-        inverse[again] = _invert(columns[again])[0]
+    count, blocks, rows, _ = programs.blocks.shape
+    step = max(1, _CELLS // max(blocks * len(programs.atoms), rows * rows))
+    parts = [slice(first, first + step) for first in range(0, count, step)]
+    solved = [_solve(programs.take(part), warm[part], cold[part], deadline) for part in parts]
+    basis, columns, inverse = (np.concatenate(arrays) for arrays in zip(*solved, strict=True))
     weights = _times(inverse, programs.bounds)
     missing = programs.bounds - _times(columns[..., :-1].swapaxes(1, 2), weights)
     return Solutions(basis, columns, inverse, weights + _times(inverse, missing))
@@ -110,22 +109,36 @@ def _invert(columns: Floats) -> tuple[Floats, NDArray[np.bool_]]:
     return inverse.astype(np.float64, copy=False), singular | ~(abs(inverse).max((1, 2)) < 1e12)
 
 
-def _in_parts(
-    programs: Programs, start: Indices, deadline: Deadline
-) -> tuple[Indices, NDArray[np.bool_]]:
-    count, blocks, rows, _ = programs.blocks.shape
-    step = max(1, _CELLS // max(blocks * len(programs.atoms), rows * rows))
-    parts = np.split(np.arange(count), range(step, count, step))
-    solved = [_pivot(programs.take(part), start[part], deadline) for part in parts]
-    return np.concatenate([b for b, _ in solved]), np.concatenate([f for _, f in solved])
+def _solve(
+    programs: Programs, start: Indices, cold: Indices, deadline: Deadline
+) -> tuple[Indices, Floats, Floats]:
+    """The optimal bases, with their columns and inverses worked out afresh."""
+    basis, columns = start.copy(), programs.columns(start)
+    inverse, failed = _invert(columns)
+    failed |= _pivot(programs, basis, columns.copy(), inverse.copy(), ~failed, deadline)
+    if (moved := (basis != start).any(1)).any():
+        columns[moved] = programs.take(moved).columns(basis[moved])
+        inverse[moved], singular = _invert(columns[moved])
+        failed[moved] |= singular
+    if failed.any():
+        rest, safe = programs.take(failed), cold[failed]
+        if (start[failed] == safe).all():  # Not optimal, but feasible.
+            basis[failed], columns[failed] = safe, rest.columns(safe)
+            inverse[failed] = _invert(columns[failed])[0]
+        else:
+            basis[failed], columns[failed], inverse[failed] = _solve(rest, safe, safe, deadline)
+    return basis, columns, inverse
 
 
 def _pivot(
-    programs: Programs, basis: Indices, deadline: Deadline
-) -> tuple[Indices, NDArray[np.bool_]]:
-    """Pivot until optimal. Returns the bases, and which of them are not even feasible."""
-    columns = programs.columns(basis)
-    inverse, failed = _invert(columns)
+    programs: Programs,
+    basis: Indices,
+    columns: Floats,
+    inverse: Floats,
+    usable: NDArray[np.bool_],
+    deadline: Deadline,
+) -> NDArray[np.bool_]:
+    """Pivot in place until optimal, and say which bases are still not feasible."""
     weights = _times(inverse, programs.bounds)
     # A column with a negative weight is replaced by its opposite, at a cost that drives it out.
     flipped = weights < -10 * _NUDGE
@@ -134,7 +147,7 @@ def _pivot(
     columns[flipped, -1] = _PENALTY
     rows = basis.shape[1]
     weights = abs(weights) + _NUDGE * (1 + np.sin(np.arange(rows)) / 2)
-    live, usable = np.arange(len(basis)), ~failed
+    live = np.arange(len(basis))
     for step in range(100 + 30 * rows):
         deadline.check()
         # A program that runs long may be cycling on noise, so ask less and less of it.
@@ -153,7 +166,7 @@ def _pivot(
         leaving = _exchange(inverse, weights, change, rises)
         columns[np.arange(len(live)), leaving] = column
         basis[live, leaving], flipped[live, leaving] = entering, False
-    return basis, failed | flipped.any(1)
+    return np.asarray(flipped.any(1))
 
 
 def _multipliers(columns: Floats, inverse: Floats) -> Floats:
