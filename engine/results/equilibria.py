@@ -226,6 +226,18 @@ class Equilibria(Result):
             for position in members[:share]
         )
 
+    @cached_property
+    def _marks(self) -> dict[str, str]:
+        """A footnote mark for each remark in the tables."""
+        remarks = dict.fromkeys(filter(None, (self[k].remark for _, k in self._listed)))
+        return {text: f" ({k})" if len(remarks) > 1 else "*" for k, text in enumerate(remarks, 1)}
+
+    def _marked(self, number: int, equilibrium: Equilibrium) -> Cell:
+        return f"{number}{self._marks[equilibrium.remark]}" if equilibrium.remark else number
+
+    def _keys(self) -> tuple[str, ...]:
+        return tuple(f"{mark.strip()} {text.rstrip('.')}." for text, mark in self._marks.items())
+
     def _payoff_columns(self) -> tuple[str, ...]:
         return tuple(f"Payoff to {player}" for player in self.game.players)
 
@@ -233,23 +245,26 @@ class Equilibria(Result):
         rows = []
         for number, members in enumerate(self.outcomes[:_MOST_ROWS], 1):
             first = self[members[0]]
-            rows.append((number, first.play(first.on_path), *first.payoffs, len(members)))
+            rows.append(
+                (
+                    self._marked(number, first),
+                    first.play(first.on_path),
+                    *first.payoffs,
+                    len(members),
+                )
+            )
         columns = ("Outcome", "Play on the path", *self._payoff_columns(), "Equilibria")
-        return Table(title, columns, tuple(rows), self._notes())
+        return Table(title, columns, tuple(rows), (*self._notes(), *self._keys()))
 
     def _profile_table(self, title: str, grouped: bool) -> Table:
         owned = self.game.tree.infosets_of
         movers = [player for player, infosets in enumerate(owned) if infosets]
-        remarks = dict.fromkeys(filter(None, (self[k].remark for _, k in self._listed)))
-        marks = {
-            remark: f" ({k})" if len(remarks) > 1 else "*" for k, remark in enumerate(remarks, 1)
-        }
         rows = []
         for outcome, position in self._listed:
             each = self[position]
             play = (self._strategy_cell(each, player) for player in movers)
             result = (outcome + 1,) if grouped else each.payoffs
-            number = f"{position + 1}{marks[each.remark]}" if each.remark else position + 1
+            number = self._marked(position + 1, each)
             rows.append((number, *play, *result, *self._extra_cells(each)))
         columns = (
             "No.",
@@ -257,8 +272,7 @@ class Equilibria(Result):
             *(("Outcome",) if grouped else self._payoff_columns()),
             *self._extra_columns(),
         )
-        keys = (f"{mark.strip()} {remark}" for remark, mark in marks.items())
-        notes = (*(() if grouped else self._notes()), *keys, *self._strategy_notes())
+        notes = (*(() if grouped else self._notes()), *self._keys(), *self._strategy_notes())
         return Table(title, columns, tuple(rows), notes)
 
     def _belief_tables(self) -> tuple[Table, ...]:

@@ -130,4 +130,4 @@ def _integers(matrix: Matrix) -> NDArray[Any]:
         table = np.frompyfunc(lambda value: int(value * scale), 1, 1)(table)
     table = table - table.min()
     table = table // (np.gcd.reduce(table, axis=None) or 1) + 1
-    return table.astype(np.int64) if table.max() < 2**62 else table
+    return np.asarray(table, dtype=np.int64 if table.max() < 2**62 else object)

@@ -24,6 +24,7 @@ from repgames.solvers.worker import WorkerError
 
 ENGINES = ("repgames", "gambit")
 _PURE, _EXTREME, _ANY = "pure Nash equilibria", "extreme Nash equilibria", "Nash equilibria"
+_MOST_STRATEGIES = 1_000_000  # Each is a facet, so enumeration would never finish.
 _HARD = 17  # With so many strategies each, enumeration may not finish.
 
 
@@ -53,7 +54,9 @@ def nash(
     if not pure:
         game.tree.require_perfect_recall("a search for mixed equilibria (unlike --pure)")
     found = Findings(game, Deadline(time_limit))
-    if math.prod(each.count for each in game.strategies()) > NORMAL_FORM_CELLS:
+    counts = [each.count for each in game.strategies()]
+    lopsided = not pure and len(counts) == 2 and max(counts) > _MOST_STRATEGIES
+    if lopsided or math.prod(counts) > NORMAL_FORM_CELLS:
         return _without_normal_form(found, pure)
     form = game.normal_form()
     try:
@@ -108,11 +111,16 @@ def _enumerate(core: searches.Core, engine: str, found: Findings) -> None:
 
 
 def _without_normal_form(found: Findings, pure: bool) -> NashEquilibria:
-    size = f"normal form is over the limit of {NORMAL_FORM_CELLS:,} cells"
-    if pure or len(found.game.players) != 2:
-        way = "drop --pure to get one equilibrium, or " if len(found.game.players) == 2 else ""
-        raise LimitError(f"the {size}; {way}use --concept subgame-perfect, which works on the tree")
-    found.notes.append(f"The {size}, so Gambit looked for one equilibrium in the sequence form.")
+    two = len(found.game.players) == 2
+    if pure or not two:
+        raise LimitError(
+            f"the normal form is over the limit of {NORMAL_FORM_CELLS:,} cells; "
+            f"{'drop --pure to get one equilibrium, or ' if two else ''}"
+            "use --concept subgame-perfect, which works on the tree"
+        )
+    found.notes.append(
+        "The normal form is too large, so Gambit looked for one equilibrium in the sequence form."
+    )
     try:
         found.add(searches.sequence_form(found.game, found.deadline))
     except (TimeLimitError, WorkerError) as error:

@@ -212,6 +212,16 @@ def test_a_list_past_the_limit_is_cut_and_says_so(monkeypatch):
     assert len(found.to_json()["equilibria"]) == 210
 
 
+def test_millions_of_strategies_are_not_listed(monkeypatch):
+    monkeypatch.setattr(Game, "normal_form", None)
+    monkeypatch.setattr(searches, "sequence_form", lambda *_: Deadline(1e-9).check())
+    choice = move("Ann", {"a": leaf(1, 0), "b": leaf(0, 1)})
+    root = chance({str(k): (Fraction(1, 21), choice) for k in range(21)})
+    found = solvers.nash(Game(players=["Ann", "Bob"], root=root))
+    assert (len(found), found.exit_status) == (0, 3)
+    assert "sequence form" in str(found)
+
+
 def test_a_tree_too_large_for_its_normal_form_gets_one_equilibrium():
     game = private_types(14)
     found = solvers.nash(game)
