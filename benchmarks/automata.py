@@ -1,4 +1,4 @@
-"""A million states: `check dellarocas --automaton window --set N=20`, against one BiCGSTAB solve."""
+"""`check dellarocas --automaton window --set N=20`, against one BiCGSTAB solve."""
 
 from __future__ import annotations
 
@@ -16,8 +16,8 @@ from repgames.engine import Game
 LENGTH = 20
 COMMAND = ["check", "dellarocas", "--automaton", "window", "--set", f"N={LENGTH}", "--json"]
 PROGRAM = f"from repgames.cli.main import main\nassert main({COMMAND}) == 0"
-# The peer stops here. `check` goes further, to make room for its error bound.
-PEER_TOLERANCE = 1e-12
+# About what a verdict to within 1e-9 needs. `check` goes further.
+PEER_TOLERANCE = 1e-10
 
 
 def value_equations(game: Game) -> tuple[Any, Any]:

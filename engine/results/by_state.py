@@ -27,6 +27,7 @@ Real: TypeAlias = Fraction | float
 TABLE_STATES = 32
 CHART_STATES = 256
 JSON_STATES = 4096
+_HUGE = 10**300
 
 
 class ByState(Mapping[str, T]):
@@ -81,6 +82,11 @@ class Subject:
         name = "the automaton" if self.name is None else quote(self.name)
         return f"{name} with {self.replying}'s best response" if self.replying else name
 
+    @property
+    def opening(self) -> str:
+        """The label, to open a sentence."""
+        return self.label[0].upper() + self.label[1:]
+
     def shown(self, most: int, *wanted: str) -> list[str]:
         """At most so many states, in order, but with the start and those `wanted` among them."""
         states = self.automaton.states
@@ -106,7 +112,7 @@ class Subject:
         game = self.game
         factors = {game.players[i]: game.discount_factors[i] for i in game.long_run}
         if len(set(factors.values())) == 1:
-            return (Phrase("Discount factor ", delta_is(*set(factors.values())), "."),)
+            return (Phrase("Discount factor ", delta_is(max(factors.values())), "."),)
         each = (Phrase(delta_is(factor), f" for {player}") for player, factor in factors.items())
         return (Phrase("Discount factors: ", Phrase.join(", ", each), "."),) if factors else ()
 
@@ -137,4 +143,4 @@ def error_note(error: float, what: str) -> tuple[Cell, ...]:
 
 def plottable(numbers: Iterable[Real]) -> tuple[tuple[float, float], ...]:
     """Numbers as the points of a chart, at positions 0, 1, ...; huge ones are left out."""
-    return tuple((float(x), float(y)) for x, y in enumerate(numbers) if abs(y) < 10**300)
+    return tuple((float(x), float(y)) for x, y in enumerate(numbers) if -_HUGE < y < _HUGE)

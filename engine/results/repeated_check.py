@@ -161,7 +161,9 @@ class Check(Result):
             notes.append(f"Left undecided at {plural(self.undecided_states, 'state')}: {cause}.")
         elif self.equilibrium is None:
             notes.append("The error bound is too wide to decide; try a larger --tolerance.")
-        if self.tolerance and (self.equilibrium is not False or self.exact):
+        if self.deviation and not self.exact:
+            notes.append('The gain exceeds the error bound plus any --tolerance, so "no" is sure.')
+        elif self.tolerance:
             notes.append(f"Tolerance: gains up to {_short(self.tolerance)} a period are forgiven.")
         return [*notes, *error_note(self.error, "no per-period value or gain is off")]
 

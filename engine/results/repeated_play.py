@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -125,16 +125,19 @@ class Frequencies(Result):
         return *notes, *floats, *self.subject.closing_notes()
 
     def charts(self) -> tuple[Chart, ...]:
-        def chart(what: str, names: Sequence[str], field: int) -> Chart:
+        def chart(what: str, names: Sequence[str], of: Callable[[Shares], Any]) -> Chart:
             series = tuple(
-                Series(kind.lower(), plottable(each[field][name] for name in names), "points")  # type: ignore[call-overload]
+                Series(kind.lower(), plottable(of(each)[name] for name in names), "points")
                 for kind, each in self._kinds.items()
             )
             title = f"Frequencies of {what}s under {self.subject.label}"
             return Chart(title, what, "frequency", series, x_ticks=(*names,))
 
         signals = [*self.long_run.signals][:CHART_STATES]
-        return chart("state", self._shown(CHART_STATES), 0), chart("signal", signals, 1)
+        return (
+            chart("state", self._shown(CHART_STATES), lambda shares: shares.states),
+            chart("signal", signals, lambda shares: shares.signals),
+        )
 
     def to_json(self) -> dict[str, Any]:
         shown = self._shown(JSON_STATES)
@@ -201,7 +204,7 @@ class Simulation(Result):
 
     def tables(self) -> tuple[Table, ...]:
         players, path = self.subject.game.players, self.paths[0][:_TABLE_PERIODS]
-        rows = tuple(
+        rows: tuple[tuple[Cell, ...], ...] = tuple(
             (t, period.state, " > ".join(period.actions), period.signal, *period.payoffs)
             for t, period in enumerate(path, 1)
         )

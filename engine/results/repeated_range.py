@@ -97,7 +97,7 @@ class Interval:
 
 
 class Piece(NamedTuple):
-    """An interval with one outcome. At `sample` there is this `deviation`, or `cause` to exclude it."""
+    """An interval with one outcome, and the `deviation` or `cause` that shows it at `sample`."""
 
     interval: Interval
     outcome: Outcome
@@ -150,17 +150,17 @@ class DiscountRange(Result):
         return 0 if self.complete else 3
 
     def _headline(self, intervals: list[Any]) -> Phrase:
-        opening = f"{self.subject.label} is a perfect public equilibrium for "
+        opening = f"{self.subject.opening} is a perfect public equilibrium for "
         rest = "" if self.complete else " (incomplete)"
         if not intervals:
-            return Phrase(opening, "no discount factor", " decided" * bool(rest), rest)
+            return Phrase(opening, "no discount factor", " found so far" * bool(rest))
         return Phrase(opening, Expr((self.variable,)), " in ", Phrase.join(" or ", intervals), rest)
 
     def summary(self) -> str:
         return str(jsonable(self._headline([*map(str, self.intervals)])))
 
     def tables(self) -> tuple[Table, ...]:
-        return (self.table(*self.subject.closing_notes()[:1], SENSES[self.within_stage]),)
+        return (self.table(SENSES[self.within_stage], *self.subject.closing_notes()),)
 
     def table(self, *notes: Cell) -> Table:
         title = self._headline([interval.cell for interval in self.intervals])

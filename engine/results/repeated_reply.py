@@ -124,7 +124,7 @@ class BestResponse(Result):
         note = next(iter(self.subject.cut_note(shown)), None)
         series = (
             Series("best response", plottable(self.values[s] for s in shown), "points"),
-            Series("as prescribed", plottable(self.prescribed_values[s] for s in shown), "dashed"),
+            Series("as prescribed", plottable(self.prescribed_values[s] for s in shown), "points"),
         )
         title = f"{self.player}'s values against {self.subject.label}"
         charts = [Chart(title, "state", "value per period", series, note, x_ticks=shown)]

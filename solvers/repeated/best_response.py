@@ -65,6 +65,9 @@ def best_response(
         choices, rounds = better, rounds + 1
         chain = Chain(game, _replying(prescribed, index, choices), reading)
         values = solve_values(chain, [index], False if values.error else exact, deadline)[index]
+    stopped = None if optimal else f"stopped after {rounds:,} rounds of policy iteration"
+    if deadline.expired and (values.error or not optimal):
+        stopped = deadline.message
     states = subject.automaton.states
     return BestResponse(
         subject=subject,
@@ -77,7 +80,7 @@ def best_response(
         automaton=chain.machine,
         rounds=rounds,
         error=max(first.error, _shortfall(prescribed, index, values)),
-        stopped=deadline.message if deadline.expired and not optimal else None,
+        stopped=stopped,
         _departures=np.flatnonzero((choices != AS_PRESCRIBED).any(axis=1)),
         _unreachable=np.flatnonzero(~chain.reachable),
     )

@@ -118,7 +118,7 @@ class Chain:
         return np.split(np.argsort(kinds, kind="stable"), ends[:-1])
 
     def stage(self, state: int) -> Stage:
-        return self.stages[self.machine.play_of[state]]
+        return self.stages[int(self.machine.play_of[state])]
 
     @cached_property
     def reachable(self) -> NDArray[np.bool_]:

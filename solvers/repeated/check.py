@@ -1,6 +1,6 @@
 """Is an automaton a perfect public equilibrium?
 
-By the one-shot deviation principle (Mailath and Samuelson 2006, section 7.1) it is exactly when,
+By the one-shot deviation principle (Mailath and Samuelson 2006) it is exactly when,
 at every state that any signals lead to, the stage game with payoffs (1 - delta) * stage + delta *
 continuation offers nobody a gain. A short-run player counts the stage alone.
 """

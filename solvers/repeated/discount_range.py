@@ -85,25 +85,28 @@ def discount_range(
 
 def _with_variable(game: Game) -> tuple[Game, str]:
     """The parameter to vary, in a game whose discount factor is written in terms of it."""
-    if game.discount is not None and game.long_run:
-        written = [game.discount_expressions[i] for i in game.long_run]
-        expanded = {expand(factor, {**game.parameters, "delta": ZERO}) for factor in written}
-        follows = any("delta" in names_in(factor) for factor in expanded)
-        numbers = {game.discount_factors[i] for i in game.long_run}
-        if len(expanded if follows else numbers) > 1:
-            raise RepgamesError(
-                "a discount range needs one discount factor for all long-run players, and theirs "
-                "differ; give them the same one, or check single values"
-            )
-        if follows:
-            return game, "delta"
-        if len(set(written)) == 1 and isinstance(written[0], Expr) and len(written[0].program) == 1:
-            return game, written[0].names[0]
-    elif "delta" in game.parameters:
-        return (game.replace(discount="delta") if game.long_run else game), "delta"
-    candidates = ("delta" + "_" * count for count in itertools.count())
-    name = next(name for name in candidates if name not in game.parameters)
-    return game.replace(parameters={**game.parameters, name: 0}, discount=name), name
+    long_run = () if game.discount is None else game.long_run
+    written = {game.discount_expressions[i] for i in long_run}
+    numbers = {game.discount_factors[i] for i in long_run}
+    expanded = {expand(factor, {**game.parameters, "delta": ZERO}) for factor in written}
+    follows = any("delta" in names_in(factor) for factor in expanded)
+    if len(expanded if follows else numbers) > 1:
+        raise RepgamesError(
+            "a discount range needs one discount factor for all long-run players, and theirs "
+            "differ; give them the same one, or check single values"
+        )
+    if follows or ("delta" in game.parameters and not game.long_run):
+        return game, "delta"
+    for name in game.parameters:
+        if written == {Expr((name,))}:
+            return game, name
+    # A parameter called delta is taken for the discount factor, unless its value says otherwise.
+    name = "delta"
+    if name in game.parameters and numbers - {game.values[name]}:
+        name = "discount"
+        while name in game.parameters:
+            name += "_"
+    return game.replace(parameters={name: 0, **game.parameters}, discount=name), name
 
 
 def _cover(cell: _Cell, examine: Callable[[Signs], T]) -> Iterator[tuple[_Cell, T]]:
@@ -138,8 +141,9 @@ class _Search:
     def run(self) -> None:
         zero = Point.at(0)
         for cell, piece in _cover(_Cell(zero, Point.at(1)), self._examine):
-            for end in cell if self._built and cell.low != cell.high else ():
-                self._beside.setdefault(end, []).append(self._built)  # type: ignore[arg-type]
+            if self._built:
+                for end in cell:
+                    self._beside.setdefault(end, []).append(self._built)
             self._decide(cell, piece)
         self._decide(_Cell(zero, zero), self._examine(Signs(zero)))
 

@@ -16,12 +16,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from flint import fmpq, fmpz, fmpz_mat
 
+from repgames.engine.errors import LimitError
 from repgames.engine.limits import Deadline
 from repgames.solvers.repeated.chain import Row, float_rows
 from repgames.solvers.repeated.float_equations import ROUNDING, FloatSolver, largest
 from repgames.solvers.repeated.stage import Number
 
 _SMALL = 64
+_MOST_DENSE = 4096
 _FEWEST_BITS_A_STEP = 8
 
 
@@ -69,6 +71,11 @@ class ExactSolver:
 
     def _dense(self, target: Any, common: int) -> tuple[Any, int]:
         self._deadline.check()
+        if self._size > _MOST_DENSE:
+            raise LimitError(
+                f"exact equations this close to singular are limited to {_MOST_DENSE:,} states; "
+                "use a smaller automaton or discount factor"
+            )
         matrix = fmpz_mat(self._size, self._size)
         rows = np.repeat(np.arange(self._size), np.diff(self._starts)).tolist()
         for row, column, entry in zip(rows, self._columns.tolist(), self._entries, strict=True):

@@ -63,7 +63,7 @@ class FloatSolver:
                 left = b - self.apply(better)
                 if largest(left) < miss:
                     x, residual, miss = better, left, largest(left)
-                if miss < _GOOD * (1 + largest(x)):
+                if miss < (_GOAL if miss < before / 2 else _GOOD) * (1 + largest(x)):
                     return x
                 if miss < _SLOW * before:
                     break

@@ -116,7 +116,7 @@ class _ExactWalk:
         return after
 
     def visits(self, start: Row, survival: Number, stops: States) -> tuple[Any, float]:
-        """Expected visits, each step survived with this chance, before play enters one of `stops`."""
+        """Expected visits before play enters one of `stops`, or fails to survive a step."""
         columns: list[Row] = [{} for _ in self._chain.rows]
         for source, row in enumerate(self._chain.rows):
             for state, probability in row.items():
@@ -130,8 +130,7 @@ class _ExactWalk:
 
 class _FloatWalk:
     def __init__(self, chain: Chain, deadline: Deadline) -> None:
-        for player in range(len(chain.game.players)):
-            require_float_range(chain, player)
+        require_float_range(chain)
         self._chain, self._deadline = chain, deadline
         self.summing = 4 * (chain.size + chain.terms) * ROUNDING
 

@@ -147,7 +147,7 @@ class Incentives:
         while len(states):
             top = int(np.argmax(worst))
             gain = fraction(worst[top]) if self.exact else float(worst[top])
-            if gain <= enough or (found.deviation and gain <= found.deviation.gain):
+            if gain <= self._harmless(enough):
                 found.largest_gain = max(found.largest_gain, gain)
                 return
             self._judged_after_no += bool(found.deviation or found.conflicts)
@@ -160,6 +160,13 @@ class Incentives:
                 found.largest_gain = max(found.largest_gain, settled)
                 worst = np.minimum(worst, gains)
             states, worst = np.delete(states, top), np.delete(worst, top)
+
+    def _harmless(self, enough: Fraction) -> Fraction | float:
+        """The gain up to which a state can no longer change the answer."""
+        if self._found.deviation:
+            return self._found.deviation.gain
+        unsure = self._limits.refute + Fraction(self.error)
+        return max(enough, unsure) if self._found.imprecise else enough
 
     def _worst_free_gains(self, stage: Stage, states: States, system: Mapping[int, Belief]) -> Any:
         worst = np.zeros(len(states), dtype=object if self.exact else float)

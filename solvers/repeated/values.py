@@ -86,7 +86,6 @@ class FloatValues:
     def __init__(self, chain: Chain, player: int, solver: FloatSolver) -> None:
         delta = chain.reading.discounts[player]
         self._chain, self._delta, self._rest = chain, to_float(delta), to_float(1 - delta)
-        require_float_range(chain, player)
         if self._rest < 4 * ROUNDING:
             raise LimitError(f"{_TOO_LARGE} delta up to 1 - 1e-15; use a smaller one")
         payoffs = np.array([to_float(stage.value(player).stage) for stage in chain.stages])
@@ -122,8 +121,8 @@ def payoff_size(chain: Chain, player: int) -> Number:
     return max(abs(payoffs[player]) for payoffs in chain.reading.payoffs.values())
 
 
-def require_float_range(chain: Chain, player: int) -> None:
-    if payoff_size(chain, player) > _FLOAT_RANGE:
+def require_float_range(chain: Chain) -> None:
+    if any(payoff_size(chain, i) > _FLOAT_RANGE for i in range(len(chain.game.players))):
         raise LimitError(f"{_TOO_LARGE} payoffs up to 1e150; rescale them")
 
 
@@ -168,6 +167,7 @@ def _float_values(
 ) -> dict[int, Values]:
     values: dict[int, Values] = {}
     for delta, alike in patient.items():
+        require_float_range(chain)
         solver = FloatSolver(chain.matrix * to_float(delta), deadline)
         values |= {player: FloatValues(chain, player, solver) for player in alike}
     return values

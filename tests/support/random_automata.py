@@ -82,6 +82,31 @@ def random_case(seed, size=3, weights=FIXED_WEIGHTS, payoffs=range(3), depth=3):
     return game, random_automaton(game, seed, size, weights)
 
 
+def doubtful_case(seed, payoffs):
+    """Ann stays out. Bob and Cy, who see little, are told to pass; what they believe decides."""
+    rng = random.Random(seed)
+    names = ("Ann", "Bob", "Cy")
+
+    def end(player, payoff):
+        earned = (payoff if i == player else -(i == 0) for i in range(3))
+        return leaf(*earned, signal=rng.choice("gggb"))
+
+    def chooses(player, infoset, then):
+        others = {
+            a: then() if rng.random() < 0.3 else end(player, rng.choice(payoffs)) for a in "x"
+        }
+        return move(names[player], {"pass": then(), **others}, infoset=infoset)
+
+    def cy():
+        return chooses(2, rng.choice(("c1", "c1", "c2")), lambda: end(2, 0))
+
+    sides = {side: chooses(1, "b", cy) for side in ("l", "m", "r")[: rng.choice((2, 3))]}
+    root = move("Ann", {"out": leaf(9, 0, 0, signal="g"), **sides}, infoset="a")
+    game = Game(players=names, root=root, parameters={"delta": "1/2"}, discount="delta")
+    play = {h.name: h.actions[0] for h in game.tree.infosets}
+    return game, one_state(**play)
+
+
 def gauss(matrix, right):
     rows = [[*map(Fraction, row), Fraction(b)] for row, b in zip(matrix, right, strict=True)]
     for k in range(len(rows)):

@@ -1,8 +1,7 @@
 """Solves x = b + Q x when the entries are rational functions.
 
-States are eliminated one at a time while that stays sparse. Otherwise the equations are solved
-exactly at more and more points, until interpolation gives functions that satisfy them; the work
-then depends on the degree of the answer, which for rating windows is low.
+States are eliminated one at a time. Where that would fill the matrix in, we first solve exactly at
+a few points and interpolate, since the values of a large automaton often have a low degree.
 """
 
 from __future__ import annotations
@@ -22,68 +21,65 @@ from repgames.solvers.repeated.exact_equations import ExactSolver
 from repgames.solvers.repeated.patience.functions import Function
 from repgames.solvers.repeated.stage import Number
 
-# Elimination is used if it takes no more multiplications than this, for each state and in all.
-_WORK_A_STATE, _WORK = 4, 300
+# Interpolation is tried if elimination takes more multiplications than this, a state and in all.
+_WORK_A_STATE, _WORK = 4, 500
+_POINTS = (10, 20)
 
 
 def solve_functions(decay: Sequence[Row], b: Sequence[Function], deadline: Deadline) -> list[Any]:
-    order = _sparse_order(decay)
-    if order is None:
-        return _interpolate(decay, b, deadline)
-    return _eliminate(decay, b, order, deadline)
+    work = itertools.accumulate(cost for _, _, cost in _order(decay))
+    dense = any(total > _WORK + _WORK_A_STATE * len(decay) for total in work)
+    return (dense and _interpolate(decay, b, deadline)) or _eliminate(decay, b, deadline)
 
 
-def _sparse_order(decay: Sequence[Row]) -> list[tuple[int, set[int]]] | None:
-    """Each state with the rows that use it when its turn comes, the cheapest first (Markowitz)."""
+def _order(decay: Sequence[Row]) -> Iterator[tuple[int, set[int], int]]:
+    """Each state with the rows that then use it and its cost, the cheapest first (Markowitz)."""
     uses = {state: row.keys() - {state} for state, row in enumerate(decay)}
     users: dict[int, set[int]] = {state: set() for state in uses}
     for state, used in uses.items():
         for other in used:
             users[other].add(state)
-    order, budget = [], _WORK + _WORK_A_STATE * len(decay)
     while uses:
         state = min(uses, key=lambda each: len(uses[each]) * len(users[each]))
         used, rows = uses.pop(state), users.pop(state)
-        if (budget := budget - len(used) * len(rows)) < 0:
-            return None
         for row in rows:
             uses[row] = (uses[row] | used) - {row, state}
         for other in used:
             users[other] = (users[other] | rows) - {other, state}
-        order.append((state, rows))
-    return order
+        yield state, rows, len(used) * len(rows)
 
 
-def _eliminate(
-    decay: Sequence[Row], b: Sequence[Function], order: list[tuple[int, set[int]]], clock: Deadline
-) -> list[Any]:
-    rows, x = [dict(row) for row in decay], list(b)
-    for state, users in order:
-        clock.check()
+def _eliminate(decay: Sequence[Row], b: Sequence[Function], deadline: Deadline) -> list[Any]:
+    rows, x, done = [dict(row) for row in decay], list(b), []
+    for state, users, _ in _order(decay):
         leaving = 1 - rows[state].pop(state, Function(0))
         rows[state] = {other: weight / leaving for other, weight in rows[state].items()}
         x[state] /= leaving
         for user in users:
+            deadline.check()
             share = rows[user].pop(state)
             x[user] += share * x[state]
             for other, weight in rows[state].items():
                 rows[user][other] = rows[user].get(other, 0) + share * weight
-    for state, _ in reversed(order):
-        clock.check()
+        done.append(state)
+    for state in reversed(done):
+        deadline.check()
         x[state] += sum(weight * x[other] for other, weight in rows[state].items())
     return x
 
 
 def _interpolate(decay: Sequence[Row], b: Sequence[Function], deadline: Deadline) -> list[Any]:
+    """The solution, verified; or an empty list."""
     samples, source = dict[Number, list[Number]](), _samples(decay, b, deadline)
-    while True:
-        samples.update(itertools.islice(source, max(6, len(samples) // 3)))
+    for count in _POINTS:
+        samples.update(itertools.islice(source, count - len(samples)))
         x = _through(samples)
         if x and all(
             b[state] + sum(weight * x[other] for other, weight in row.items()) == x[state]
             for state, row in enumerate(decay)
         ):
             return x
+    return []
 
 
 def _samples(
@@ -112,7 +108,7 @@ def _through(samples: dict[Number, list[Number]]) -> list[Function] | None:
     if bottom is None:
         return None
     tops = powers.solve(fmpq_mat([[x * bottom(p) for x in xs] for p, xs in samples.items()]))
-    return [Function(coefficients, bottom) for coefficients in tops.transpose().tolist()]
+    return [Function(coefficients) / Function(bottom) for coefficients in tops.transpose().tolist()]
 
 
 def _denominator(points: list[Number], polynomial: Any) -> Any:

@@ -11,14 +11,15 @@ _ONE = fmpq_poly([1])
 
 
 class Function:
-    """`top / bottom` in lowest terms, `bottom` monic. Numbers mix freely with functions."""
+    """`top / bottom` in lowest terms, `bottom` monic. Numbers mix freely with functions.
+
+    Sums and products cancel factors early, which keeps the gcds small.
+    """
 
     def __init__(self, top: Any, bottom: Any = _ONE) -> None:
-        top = fmpq_poly(top)
-        if not bottom.is_one():
-            common = top.gcd(bottom) * bottom.leading_coefficient()
-            top, bottom = top // common, bottom // common
-        self.top, self.bottom = top, bottom
+        """`top` and `bottom` must be in that form already."""
+        self.top = top if isinstance(top, fmpq_poly) else fmpq_poly(top)
+        self.bottom = bottom if self.top else _ONE
 
     @property
     def degree(self) -> int:
@@ -28,15 +29,21 @@ class Function:
         return self.top(point) / self.bottom(point)
 
     def __add__(self, other: Any) -> Function:
+        if not other:
+            return self
         other = as_function(other)
         if self.bottom == other.bottom:
-            return Function(self.top + other.top, self.bottom)
-        top = self.top * other.bottom + other.top * self.bottom
-        return Function(top, self.bottom * other.bottom)
+            return Function(*_cancel(self.top + other.top, self.bottom))
+        common = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom // common, other.bottom // common
+        top, common = _cancel(self.top * theirs + other.top * mine, common)
+        return Function(top, common * mine * theirs)
 
     def __mul__(self, other: Any) -> Function:
         other = as_function(other)
-        return Function(self.top * other.top, self.bottom * other.bottom)
+        mine, their_bottom = _cancel(self.top, other.bottom)
+        theirs, my_bottom = _cancel(other.top, self.bottom)
+        return Function(mine * theirs, my_bottom * their_bottom)
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -54,7 +61,8 @@ class Function:
 
     def __pow__(self, exponent: int) -> Function:
         top, bottom = (self.top, self.bottom) if exponent >= 0 else (self.bottom, self.top)
-        return Function(top ** abs(exponent), bottom ** abs(exponent))
+        lead = bottom.leading_coefficient()
+        return Function((top / lead) ** abs(exponent), (bottom / lead) ** abs(exponent))
 
     def __bool__(self) -> bool:
         return not self.top.is_zero()
@@ -76,3 +84,9 @@ VARIABLE = Function([0, 1])
 
 def as_function(number: Any) -> Function:
     return number if isinstance(number, Function) else Function(number)
+
+
+def _cancel(top: Any, bottom: Any) -> tuple[Any, Any]:
+    if bottom.is_one() or (common := top.gcd(bottom)).is_one():
+        return top, bottom
+    return top // common, bottom // common

@@ -137,7 +137,7 @@ def _weights(stage: Stage, nodes: Iterable[int]) -> dict[int, Function]:
     return weights
 
 
-def _even(weights: Sequence[Function]) -> tuple[Fraction, ...]:
+def _even(weights: Sequence[Function | Fraction]) -> tuple[Fraction, ...]:
     """The uniform distribution with the same support."""
     share = Fraction(1, sum(map(bool, weights)))
     return tuple(share if weight else ZERO for weight in weights)
@@ -146,7 +146,7 @@ def _even(weights: Sequence[Function]) -> tuple[Fraction, ...]:
 def _with_supports(game: Game, chance: Any) -> Game:
     """A game of the same shape whose chance moves have these supports. Which beliefs are forced
     depends on nothing more."""
-    if all(_even(chance[node]) == _even(odds) for node, odds in game.probabilities.items()):  # type: ignore[arg-type]
+    if all(_even(chance[node]) == _even(odds) for node, odds in game.probabilities.items()):
         return game
     tree, nodes = game.tree, list(game.tree.nodes)
     for index, node in reversed(list(enumerate(tree.nodes))):

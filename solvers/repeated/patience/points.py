@@ -24,7 +24,7 @@ Polynomial = tuple[int, ...]
 
 @functools.total_ordering
 class Point:
-    """The root of an irreducible `polynomial` from `low` to `high`; these meet if it is rational."""
+    """The root of an irreducible `polynomial` from `low` to `high`, equal if it is rational."""
 
     def __init__(self, polynomial: Polynomial, low: Number, high: Number, rank: int = 0) -> None:
         self.polynomial, self.low, self.high = polynomial, low, high

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import graphlib
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -46,8 +47,9 @@ class Following:
         self.payoffs: Mapping[int, tuple[Number, ...]] = {
             leaf: tuple(map(self._read, tree.leaf(leaf).payoffs)) for leaf in tree.leaves
         }
+        odds = functools.cache(self._probabilities)
         self.chance: Mapping[int, Sequence[Number]] = {
-            node: self._probabilities(tree.chance(node).probabilities) for node in tree.chance_nodes
+            node: odds(tree.chance(node).probabilities) for node in tree.chance_nodes
         }
         self.discounts: Sequence[Number] = tuple(map(self._read, game.discount_expressions))
         if any(signs(factor) < 0 or signs(1 - factor) <= 0 for factor in self.discounts):

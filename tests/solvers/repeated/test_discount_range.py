@@ -9,6 +9,7 @@ from repgames.solvers import check, discount_range
 from support.random_automata import (
     SHIRK,
     WORK,
+    doubtful_case,
     entry_with_doubt,
     one_state,
     partnership,
@@ -16,6 +17,7 @@ from support.random_automata import (
 )
 
 GRIM = reversion(WORK, SHIRK, after="bad")
+QUARTERS = [Fraction(k, 4) for k in range(4)]
 MOVING_WEIGHTS = ("delta", "1/2", "2*delta - 1/2", "min(1, 2*delta^2)", "max(0, 1 - 3*delta)")
 
 
@@ -33,18 +35,20 @@ def tempted(gain, **arguments):
 
 def assert_agrees_with_check(game, machine, sense, extra=()):
     found = discount_range(game, machine, within_stage=sense)
-    assert found.complete
     ends = [Fraction(end) for piece in found.pieces for end in piece.interval.ends]
     near = {end + shift for end in ends for shift in (0, Fraction(1, 10**9), -Fraction(1, 10**9))}
     for delta in near.union(extra):
         if 0 <= delta < 1:
             (piece,) = [piece for piece in found.pieces if delta in piece.interval]
+            if piece.outcome == "undecided":
+                continue
             try:
                 passes = check(game.with_parameters(delta=delta), machine, within_stage=sense)
             except RepgamesError:
                 assert piece.outcome == "excluded"
             else:
                 assert piece.outcome == ("yes" if passes.equilibrium else "no")
+    return found
 
 
 @pytest.mark.parametrize(
@@ -69,19 +73,26 @@ def test_known_ranges(game, name, sense, expected, examples):
 @pytest.mark.parametrize("seed", range(40))
 def test_random_ranges_agree_with_check(seed, sense):
     game, machine = random_case(seed, 2, MOVING_WEIGHTS, (0, 0, 0, 0, 1, "1 - 2*delta"))
-    assert_agrees_with_check(game, machine, sense, [Fraction(k, 4) for k in range(4)])
+    assert assert_agrees_with_check(game, machine, sense, QUARTERS).complete
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_ranges_that_turn_on_beliefs_agree_with_check(seed):
+    case = doubtful_case(seed, (-2, -1, 1, "2*delta - 1", "1 - 3*delta", "delta"))
+    assert assert_agrees_with_check(*case, "sequential", QUARTERS).complete
 
 
 def test_a_catalogue_game_gets_a_new_tree_where_it_needs_one():
     game = games.load("dellarocas", N=2)
-    assert_agrees_with_check(game, "window", "sequential", [Fraction(k, 7) for k in range(7)])
+    found = assert_agrees_with_check(game, "window", "sequential", QUARTERS)
     # Proposition 2's margin: 4 * (17/20) * (delta + delta^2) >= 2.
-    assert discount_range(game, "window").intervals[0].low.coefficients == (-10, 17, 17)
+    assert found.complete and found.intervals[0].low.coefficients == (-10, 17, 17)
 
 
-def test_a_dense_automaton_is_solved_by_interpolation():
-    machine = window(6, ["good", "bad"], lambda count: SHIRK if count["bad"] > 3 else WORK)
-    assert_agrees_with_check(partnership(), machine, "sequential")
+@pytest.mark.parametrize("forgiven", [-1, 3])
+def test_dense_automata_with_values_of_low_and_of_high_degree(forgiven):
+    machine = window(6, ["good", "bad"], lambda count: SHIRK if count["bad"] > forgiven else WORK)
+    assert assert_agrees_with_check(partnership(), machine, "sequential").complete
 
 
 def test_an_irrational_end_comes_with_its_polynomial():
@@ -151,10 +162,16 @@ def test_beliefs_that_must_move_with_delta():
         {"parameters": {"r": 0.3}, "discount": "1/(1 + r)"},
         {"discount": {"Ann": "delta", "Bob": "delta"}},
         {"discount": {"Ann": 0.5, "Bob": 0.5}},
+        {"discount": 0.9},
     ],
 )
 def test_any_way_of_writing_one_discount_factor(arguments):
     assert pieces(partnership(**arguments), GRIM) == "no [0, 10/17) yes [10/17, 1)"
+
+
+def test_a_parameter_called_delta_follows_only_if_it_equals_the_discount_factor():
+    assert pieces(*tempted("1 - 2*delta", discount="1/10")) == "no [0, 1/2) yes [1/2, 1)"
+    assert pieces(*tempted("1 - 2*delta", discount="1/5")) == "no [0, 1)"
 
 
 def test_a_discount_factor_that_only_follows_delta_is_stated():

@@ -1,3 +1,4 @@
+import itertools
 from fractions import Fraction
 
 import pytest
@@ -68,7 +69,7 @@ def test_samples_follow_the_automaton_and_approach_the_frequencies():
     game = partnership()
     run = simulate(game, FORGIVING, periods=10_000, seed=4)
     (path,) = run.paths
-    for period, after in zip(path, path[1:], strict=False):
+    for period, after in itertools.pairwise(path):
         assert after.state == ("up" if period.signal == "good" else "down")
     assert run.sample.states["up"] == pytest.approx(5 / 7, abs=0.03)
     assert run.charts()[1].series[0].points[-1][1] == pytest.approx(10 / 7, abs=0.06)
