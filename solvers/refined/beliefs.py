@@ -12,25 +12,28 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
 
-from repgames.engine.behavior import Behavior, node_values
+from repgames.engine.behavior import Behavior
+from repgames.engine.game import Game
 from repgames.engine.numbers import ONE, ZERO
 from repgames.engine.tree import Tree
 from repgames.solvers.linear import maximise
 from repgames.solvers.refined.levels import Demand, Monomial, Row, Tremble, Weights, linked, minimal
 from repgames.solvers.refined.products import UndecidedError, trembles_for
+from repgames.solvers.refined.reduction import continuations
 from repgames.solvers.refined.trembles import Trembles, realise
-
-if TYPE_CHECKING:
-    from repgames.engine.game import Game
 
 # Node -> probability, for the nodes of one information set that have any.
 Belief: TypeAlias = dict[int, Fraction]
-# For each player, her expected payoff from each node on, as `node_values` gives it.
+# For each player, her expected payoff from each node on.
 NodeValues: TypeAlias = Sequence[Sequence[Fraction]]
 # Further rows, as in a `Demand`, that the beliefs at some free information sets must meet.
 Limits: TypeAlias = Mapping[int, Sequence[Row]]
+
+# Many profiles and payoffs pose the same problem off the path.
+_trembles_for = lru_cache(maxsize=1024)(trembles_for)
 
 
 class Deviation(NamedTuple):
@@ -121,11 +124,9 @@ class ConsistentBeliefs:
         return self.judge_values(self.values(at_leaves), tolerance=tolerance)
 
     def values(self, at_leaves: Mapping[int, Sequence[Fraction]] | None = None) -> NodeValues:
-        payoffs = self.game.payoffs if at_leaves is None else at_leaves
-        return [
-            node_values(self.game, self.behavior, i, {n: u[i] for n, u in payoffs.items()})
-            for i in range(len(self.game.players))
-        ]
+        ends = None if at_leaves is None else {n: tuple(at_leaves[n]) for n in self.game.payoffs}
+        by_node = continuations(self.game, self.behavior, ends)
+        return list(zip(*(by_node[node] for node in range(len(by_node))), strict=True))
 
     def judge_values(
         self, values: NodeValues, *, tolerance: Fraction = ZERO, limits: Limits | None = None
@@ -208,7 +209,7 @@ class ConsistentBeliefs:
         undecided: list[int] = []
         for group in linked(demands):
             try:
-                trembles = trembles_for(group)
+                trembles = _trembles_for(tuple(group))
             except UndecidedError:
                 undecided += [demand.infoset for demand in group]
                 continue

@@ -28,13 +28,16 @@ from repgames.solvers.refined.levels import (
 )
 from repgames.solvers.refined.trembles import Trembles, orders_for, quotient, realise
 
-_MOST_STEPS = 3_000
+_MOST_STEPS = 10_000
 _MOST_BOXES = 300
 _MOST_DIMENSIONS = 6
 
 # A number from 0 to infinity, as its numerator and denominator.
 _Ratio: TypeAlias = tuple[int, int]
 _Box: TypeAlias = tuple[tuple[_Ratio, _Ratio], ...]
+# Each demand, narrowed to the monomials that lead in it; and the ways left to narrow the others.
+_Chosen: TypeAlias = dict[Demand, Demand]
+_Options: TypeAlias = dict[Demand, list[Demand]]
 
 
 class UndecidedError(Exception):
@@ -47,37 +50,64 @@ def trembles_for(demands: Sequence[Demand]) -> Trembles | None:
     if levels is None:
         return None
     found = realise([(each.monomials, y) for each, y in zip(demands, levels, strict=True)])
-    return found if found and found.degree == 1 else _search(demands)
+    return found if found and found.degree == 1 else _Search().run(demands)
 
 
-def _search(demands: Sequence[Demand]) -> Trembles | None:
-    """Depth first over the leading monomials of each demand in turn."""
-    chosen: list[Demand] = []
-    stack, doubt = [_narrowings(demands[0])], False
-    for _ in range(_MOST_STEPS):
-        if not stack:
-            break
-        del chosen[len(stack) - 1 :]
-        if (narrowed := next(stack[-1], None)) is None:
-            stack.pop()
-            continue
-        chosen.append(narrowed)
-        if _positive_weights(chosen) is None:
-            continue
-        orders = orders_for(
-            (a.monomials, b.monomials) for a, b in zip(demands, chosen, strict=False)
-        )
-        if orders is not None and len(chosen) < len(demands):
-            stack.append(_narrowings(demands[len(chosen)]))
-        elif orders is not None:
-            try:
-                if (coefficients := _coefficients(chosen)) is not None:
-                    return Trembles(orders, coefficients)
-            except UndecidedError:
-                doubt = True
-    if doubt or stack:
-        raise UndecidedError
-    return None
+class _Search:
+    """Depth first over the leading monomials of each demand, the most constrained one first."""
+
+    def __init__(self) -> None:
+        self.steps, self.doubt = 0, False
+
+    def run(self, demands: Sequence[Demand]) -> Trembles | None:
+        options: _Options = {}
+        for demand in demands:
+            options[demand] = [each for each in _narrowings(demand) if self._fits({demand: each})]
+        stack = [self._choices({}, options)]
+        while stack:
+            if (step := next(stack[-1], None)) is None:
+                stack.pop()
+            elif step[1]:
+                stack.append(self._choices(*step))
+            elif found := self._finish(step[0]):
+                return found
+        if self.doubt:
+            raise UndecidedError
+        return None
+
+    def _choices(self, chosen: _Chosen, options: _Options) -> Iterator[tuple[_Chosen, _Options]]:
+        """Each way to narrow one more demand, with the options that it leaves to the others."""
+        demand = min(options, key=lambda each: len(options[each]))
+        for narrowed in options[demand]:
+            extended, left = {**chosen, demand: narrowed}, _Options()
+            for other in sorted(
+                options.keys() - {demand}, key=lambda d: (len(options[d]), d.infoset)
+            ):
+                left[other] = [e for e in options[other] if self._fits({**extended, other: e})]
+                if not left[other]:
+                    break
+            else:
+                yield extended, left
+
+    def _fits(self, chosen: _Chosen) -> bool:
+        self.steps += 1
+        if self.steps > _MOST_STEPS:
+            raise UndecidedError
+        tied = [each for each in chosen.values() if each.rows]
+        return _positive_weights(tied) is not None and _orders(chosen) is not None
+
+    def _finish(self, chosen: _Chosen) -> Trembles | None:
+        try:
+            coefficients = _coefficients(list(chosen.values()))
+        except UndecidedError:
+            self.doubt = True
+            self.steps += _MOST_BOXES
+            return None
+        return None if coefficients is None else Trembles(_orders(chosen) or {}, coefficients)
+
+
+def _orders(chosen: _Chosen) -> dict[Tremble, Fraction] | None:
+    return orders_for((whole.monomials, part.monomials) for whole, part in chosen.items())
 
 
 def _narrowings(demand: Demand) -> Iterator[Demand]:
@@ -94,6 +124,10 @@ def _monomials(demands: Sequence[Demand]) -> list[Monomial]:
 def _positive_weights(demands: Sequence[Demand]) -> dict[Monomial, Fraction] | None:
     monomials = _monomials(demands)
     rows = [(row, -sum(row)) for row in stacked(demands, monomials)]
+    if all(bound >= 0 for _, bound in rows):
+        return dict.fromkeys(monomials, ONE)
+    if any(min(row) >= 0 for row, _ in rows):
+        return None
     point = feasible(rows, [], len(monomials))
     return None if point is None else {m: 1 + y for m, y in zip(monomials, point, strict=True)}
 

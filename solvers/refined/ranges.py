@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeAlias
 
 from repgames.engine.limits import Deadline
@@ -33,7 +34,7 @@ def belief_ranges(
     """
     ranges, attained = {}, True
     for group in linked(demands):
-        binding = list({demand[1:]: demand for demand in group if demand.rows}.values())
+        binding = tuple({demand[1:]: demand for demand in group if demand.rows}.values())
         monomials = list({each: None for demand in group for each in demand.monomials})
         linear = all(len({player for player, _ in each}) < 2 for each in monomials)
         ratios = ratio_span(stacked(binding, monomials)) if len(monomials) == 2 else None
@@ -46,8 +47,8 @@ def belief_ranges(
             elif len(monomials) == 2:
                 shares = _two_shares(monomials, masses, ratios)
             else:
-                shares = _shares(binding, target, masses)
-                attained = attained and (linear or _attained(binding, target, masses, shares))
+                shares, reached = _bounds(binding, target, tuple(masses.values()), linear)
+                attained = attained and reached
             ranges[target.infoset] = {
                 node: (low * weight / masses[each], high * weight / masses[each])
                 for each, (low, high) in shares.items()
@@ -68,6 +69,15 @@ def _two_shares(
         for ratio in reversed(ratios or (None, None))
     )
     return {pair[0]: (low, high), pair[1]: (1 - high, 1 - low)}
+
+
+@lru_cache(maxsize=1024)
+def _bounds(
+    binding: tuple[Demand, ...], target: Demand, sizes: tuple[Fraction, ...], linear: bool
+) -> tuple[dict[Monomial, Span], bool]:
+    masses = dict(zip(target.monomials, sizes, strict=True))
+    shares = _shares(binding, target, masses)
+    return shares, linear or _attained(binding, target, masses, shares)
 
 
 def _shares(
@@ -98,7 +108,7 @@ def _attained(
             row = tuple(masses[each] * ((each == monomial) - share) for each in target.monomials)
             held = target._replace(rows=(*target.rows, row, tuple(-entry for entry in row)))
             try:
-                if trembles_for([held, *others]) is None:
+                if trembles_for((held, *others)) is None:
                     return False
             except UndecidedError:
                 return False

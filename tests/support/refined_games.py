@@ -78,7 +78,7 @@ def pure_profiles(game):
 
 
 def tremble_beliefs(game, behavior, sizes):
-    """Bayes' rule when the move (infoset, action), if never played, has probability `sizes[...]`."""
+    """Bayes' rule when each unplayed (infoset, action) has the probability in `sizes`."""
     shaken = tuple(
         tuple(p or sizes.get((h, a), Fraction(1, 10**12)) for a, p in enumerate(weights))
         for h, weights in enumerate(behavior)
