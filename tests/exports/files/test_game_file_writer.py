@@ -73,7 +73,7 @@ def test_an_automaton_that_cannot_be_built_is_named():
 
 def test_a_huge_automaton_is_refused_before_it_is_written():
     with pytest.raises(LimitError, match="100 MB"):
-        yaml_text(games.load("dellarocas", N=19))
+        yaml_text(games.load("dellarocas", N=20))
 
 
 def test_an_export_keeps_what_the_game_refuses(cli, tmp_path):
