@@ -95,10 +95,29 @@ def ratings(save: SaveOption = None, settings: SetOption = None) -> Result:
     return _saved(design_ratings(settings=read_settings(settings)), save)
 
 
+def weights(
+    longest: Annotated[
+        int, typer.Option("--longest", metavar="N", help="Weigh up to N ratings.")
+    ] = 8,
+    equal: Annotated[
+        bool, typer.Option("--equal", help="Equal weights only: find the best window.")
+    ] = False,
+    save: SaveOption = None,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
+) -> Result:
+    """Which weights on past ratings deter lying? Parameters: 'show aperjis-johari'."""
+    from repgames.studies.design.weights import design_weights
+
+    given = read_settings(settings)
+    design = design_weights(settings=given, longest=longest, equal=equal, time_limit=time_limit)
+    return _saved(design, save)
+
+
 def register(app: typer.Typer) -> None:
     group = typer.Typer(
         help="Answer a market designer's question, with a verified automaton.", no_args_is_help=True
     )
-    for question in (window, fee, missing, ratings):
+    for question in (window, fee, missing, ratings, weights):
         group.command(question.__name__)(prints_result(question))
     app.add_typer(group, name="design", rich_help_panel="Studies")

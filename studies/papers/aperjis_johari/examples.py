@@ -1,0 +1,81 @@
+"""Examples 3 and 4: windows and exponential smoothing are weighted mechanisms."""
+
+from __future__ import annotations
+
+import random
+from fractions import Fraction
+
+from repgames.engine.numbers import exact
+from repgames.engine.tables import Phrase
+from repgames.studies.claims import Claim, Finding, Point, between
+from repgames.studies.design.deterrence import lying_gain, truthful, weights_text
+from repgames.studies.papers.aperjis_johari import formulas
+from repgames.studies.papers.aperjis_johari.points import (
+    CONCAVE,
+    CONVEX,
+    SELLER,
+    case,
+    draw_seller,
+    only,
+)
+
+
+def _window(point: Point) -> Finding | None:
+    if not (market := case(only(point, *SELLER, "premium", "T"))):
+        return None
+    stated = {state: market.model.excess(ratings) for state, ratings in market.records.items()}
+    return Finding(
+        Phrase(f"with weights {weights_text(market.weights)}, a lie gains ", [*stated.values()][0]),
+        Phrase("counting good ratings, it gains ", market.gain()),
+        all(market.gain(state) == gain for state, gain in stated.items()),
+        command=market.mechanism.command,
+    )
+
+
+def _exponential(point: Point) -> Finding | None:
+    market = case(only(point, *SELLER, "premium"))
+    if not market or (power := market.shape.premium.power) is None:
+        return None
+    smoothed = truthful({**only(point, *SELLER, "premium", "alpha"), "mechanism": "sampled"})
+    alpha, model = exact(smoothed.game.about.fixed["alpha"]), market.model
+    stated = model.stake - model.q * formulas.exponential_drops(alpha, power, model.delta)
+    found = lying_gain(smoothed.check)
+    return Finding(
+        Phrase("by (6), a lie at a perfect record gains ", stated),
+        Phrase("it gains ", found),
+        stated == found and smoothed.check.equilibrium == (stated <= 0),
+        command=smoothed.command,
+    )
+
+
+def _draw_window(rng: random.Random) -> Point:
+    return {**draw_seller(rng), "T": rng.randint(1, 4), "premium": rng.choice(CONVEX + CONCAVE)}
+
+
+def _draw_exponential(rng: random.Random) -> Point:
+    return {**draw_seller(rng), "alpha": between(rng, 0, 1), "premium": f"s^{rng.randint(1, 4)}"}
+
+
+CLAIMS = (
+    Claim(
+        id="aperjis-johari/example-3",
+        title="a window",
+        statement="The share of good ratings among the last T is the score with T equal weights.",
+        formalisation="Under the automaton that counts good ratings, every gain from a lie is the "
+        "one that (5) gives for those weights. The values shown are at a perfect record.",
+        test=_window,
+        sample=_draw_window,
+        samples=4,
+    ),
+    Claim(
+        id="aperjis-johari/example-4",
+        title="exponential smoothing",
+        statement="Keeping a share alpha of the old score and giving the rest to the new rating is "
+        "the score whose weights fall geometrically.",
+        formalisation="For a premium s^k, mechanism=sampled follows that recursion exactly. Its "
+        "gain and verdict are those of (6), summed over the endless weights.",
+        test=_exponential,
+        witnesses=({"alpha": Fraction(4, 5)}, {"alpha": Fraction(9, 10)}),
+        sample=_draw_exponential,
+    ),
+)

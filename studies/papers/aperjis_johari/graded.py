@@ -1,0 +1,104 @@
+"""Section 5: items of many values, and ratings that measure the lie."""
+
+from __future__ import annotations
+
+import itertools
+import random
+from collections.abc import Sequence
+from fractions import Fraction
+
+from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.tables import Phrase
+from repgames.studies.claims import Claim, Finding, Point, between
+from repgames.studies.design.deterrence import GAME
+from repgames.studies.papers.aperjis_johari.formulas import Model
+from repgames.studies.papers.aperjis_johari.points import CONCAVE, CONVEX, Case, case, draw_weights
+
+
+def _graded(point: Point) -> tuple[Case, Model, dict[Fraction, Fraction]] | None:
+    """The game, the paper's model of it, and each value's chance."""
+    if not (market := case(point, f"{GAME}-graded", ("p", "delta"))):
+        return None
+    chances = [p for name, p in market.mechanism.game.values.items() if name != "delta"]
+    odds = {Fraction(k, len(chances) - 1): p for k, p in enumerate(chances)}
+    mean = sum((value * p for value, p in odds.items()), ZERO)
+    return market, Model(market.weights, market.shape.b, market["delta"], mean, ONE), odds
+
+
+def _lemma_6(point: Point) -> Finding | None:
+    if not (found := _graded(point)) or found[0].shape.bends[0] < 0:
+        return None
+    market, model, odds = found
+
+    def worst(size: Fraction) -> Fraction:
+        return max(model.excess(ratings, size) for ratings in market.records.values())
+
+    stated, largest_lie = worst(ONE), 1 - min(value for value, p in odds.items() if p)
+    return Finding(
+        Phrase("(17) fails by ", stated, ", so she lies")
+        if stated > 0
+        else "(17) holds throughout",
+        market.verdict,
+        (stated <= 0) == market.honest,
+        (worst(largest_lie) <= 0) == market.honest,
+        market.mechanism.command,
+    )
+
+
+def _every_lie(point: Point) -> Finding | None:
+    if not (found := _graded(point)):
+        return None
+    market, model, odds = found
+    lies = [(value, advert) for value, advert in itertools.combinations(odds, 2) if odds[value]]
+    stated: list[Fraction] = []
+    gains: list[Fraction] = []
+    for state, ratings in market.records.items():
+        there = market.mechanism.check.gains(state, present_value=True)
+        stated += [model.excess(ratings, advert - value) for value, advert in lies]
+        gains += [Fraction(there[f"value {value}"][str(advert)]) for value, advert in lies]
+    if not lies:
+        return None
+    return Finding(
+        Phrase("the largest excess in (22) is ", max(stated)),
+        Phrase("the largest gain from overstating is ", max(gains)),
+        stated == gains and market.honest == (max(stated) <= 0),
+        command=market.mechanism.command,
+    )
+
+
+def _draw(rng: random.Random, premiums: Sequence[str]) -> Point:
+    shares = [*(rng.randint(0, 2) for _ in range(rng.randint(2, 3))), rng.randint(1, 8)]
+    return {
+        "p": ",".join(str(Fraction(share, sum(shares))) for share in shares),
+        "delta": between(rng, Fraction(3, 5), 1),
+        "weights": draw_weights(rng, 2),
+        "premium": rng.choice(premiums),
+    }
+
+
+CLAIMS = (
+    Claim(
+        id="aperjis-johari/lemma-6",
+        title="only the largest lie matters, (17)",
+        statement="With graded values and a convex premium, she is always truthful if and only if "
+        "it never pays to advertise a worthless item as the best.",
+        formalisation="(17) at every record, against her best response in aperjis-johari-graded. "
+        "The paper lets values have chance 0; she has no choice to make at those.",
+        test=_lemma_6,
+        witnesses=({"p": "0,1/2,1/2"},),
+        sample=lambda rng: _draw(rng, CONVEX),
+        correction="'If' stands. 'Only if' needs a positive chance of a worthless item. In general "
+        "the test is (22) for the largest lie open to her, from her lowest value to 1.",
+    ),
+    Claim(
+        id="aperjis-johari/eq-22",
+        title="a condition for each lie",
+        statement="With any premium, she is always truthful just when no overstatement brings more "
+        "than the premiums that its rating costs later.",
+        formalisation="For each record, each value that occurs and each higher advert, the gain "
+        "equals the excess in (22). The game also lets her understate.",
+        test=_every_lie,
+        sample=lambda rng: _draw(rng, CONVEX + CONCAVE),
+        samples=5,
+    ),
+)

@@ -1,0 +1,272 @@
+"""Section 2: when all ratings count equally, the seller comes to lie."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+import random
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from repgames.engine.errors import RepgamesError
+from repgames.engine.numbers import decimal_text
+from repgames.engine.parameters import definition
+from repgames.engine.parser import ValueLike, condition
+from repgames.engine.results.repeated_reply import BestResponse
+from repgames.engine.tables import Phrase
+from repgames.games.papers.aperjis_johari import TRUTHFUL
+from repgames.games.papers.aperjis_johari_premiums import Premium
+from repgames.games.papers.aperjis_johari_records import counts
+from repgames.solvers.repeated.best_response import best_response
+from repgames.solvers.repeated.check import check
+from repgames.studies.claims import Claim, Finding, Point, between
+from repgames.studies.design.deterrence import lying_gain, truthful
+from repgames.studies.papers.aperjis_johari import formulas
+from repgames.studies.papers.aperjis_johari.points import SELLER, draw_seller, only, reply_command
+
+_HALF = Fraction(1, 2)
+_MANY = 10**9  # Stands for the limit in the paper's hypotheses.
+_SHORTEST, _LONGEST = 16, 128
+
+
+def estimate(alpha: Fraction) -> str:
+    """Example 2's premium."""
+    return f"({alpha})/({alpha + 1} - s)"
+
+
+@dataclass(frozen=True)
+class FirstLie:
+    """The number of ratings at her first lie: `found` with the count cut, and from `earliest` to
+    `latest` with the paper's endless count. None is beyond what the horizon can show."""
+
+    found: int | None
+    earliest: int
+    latest: int | None
+
+    def by(self, bound: int | None) -> bool | None:
+        """Does she lie with `bound` ratings or fewer? None if the truncation leaves that open."""
+        if bound is None:
+            return None
+        if self.latest is not None and self.latest <= bound:
+            return True
+        return False if self.earliest > bound else None
+
+    def __str__(self) -> str:
+        if self.found is None:
+            return f"no lie at a clean record; without the cut, none before {self.earliest} ratings"
+        until = "or more" if self.latest is None else f"to {self.latest}"
+        span = self.earliest if self.earliest == self.latest else f"{self.earliest} {until}"
+        return f"her first lie comes at {self.found} ratings; without the cut, surely at {span}"
+
+
+class Lifetime:
+    """The unweighted mechanism, and the seller's best response to it."""
+
+    def __init__(self, settings: Point) -> None:
+        self.settings, self.game = settings, truthful(settings).game
+        self.values, self.horizon = self.game.values, int(self.game.about.fixed["horizon"])
+        self._premium = Premium.read(str(settings["premium"]), ("sP", "sT"))
+
+    def b(self, good: int, total: int) -> Fraction:
+        return self._premium(Fraction(good, total), sP=Fraction(good), sT=Fraction(total))
+
+    def drop(self, total: int) -> Fraction:
+        """What the first bad rating takes off the premium."""
+        return self.b(total, total) - self.b(total - 1, total)
+
+    @property
+    def factor(self) -> Fraction:
+        return self.values["vH"] / (self.values["vH"] - self.values["vL"])
+
+    @cached_property
+    def _steps(self) -> list[Fraction]:
+        """The least f that bounds one rating's effect, now and up to the horizon."""
+        rows = ([self.b(good, n) for good in range(n + 1)] for n in range(self.horizon, 0, -1))
+        steps = (max(high - low for low, high in itertools.pairwise(row)) for row in rows)
+        return [*itertools.accumulate(steps, max)][::-1]
+
+    def bound(self, factor: Fraction = Fraction(1)) -> int | None:
+        top = [self.b(n, n) for n in range(1, self.horizon + 1)]
+        return formulas.first_lie_bound(top, self._steps, self.values["delta"], factor)
+
+    @cached_property
+    def reply(self) -> BestResponse:
+        return best_response(self.game, TRUTHFUL, "Seller", exact=False)
+
+    @cached_property
+    def first_lie(self) -> FirstLie:
+        checked, delta = check(self.game, self.reply.automaton, exact=False), self.values["delta"]
+        payments = [payoffs[0] for payoffs in self.game.payoffs.values()]
+        # The first leaf sells a high item at the lowest premium.
+        spread, floats = max(payments) - payments[0], Fraction(self.reply.error + checked.error)
+        totals = range(self.horizon)
+        gains = [lying_gain(checked, counts(n, n)) for n in totals]
+        errors = [2 * (spread * delta ** (self.horizon - n) + floats) / (1 - delta) for n in totals]
+        return FirstLie(
+            next((n for n in totals if gains[n] > 0), None),
+            next((n for n in totals if gains[n] > -errors[n]), self.horizon),
+            next((n for n in totals if gains[n] > errors[n]), None),
+        )
+
+
+def lifetime(point: Point) -> Lifetime | None:
+    """With Example 2's premium by default, and a horizon that grows with her patience."""
+    values = truthful(only(point, *SELLER)).game.values
+    horizon = min(_LONGEST, max(_SHORTEST, math.ceil(Fraction(32, 5) / (1 - values["delta"]))))
+    given = only(point, *SELLER, "premium", "horizon")
+    settings = {"horizon": horizon, "premium": estimate(_HALF), **given}
+    return _solved(tuple(settings.items())) if values["qH"] < 1 else None
+
+
+@functools.lru_cache(maxsize=8)
+def _solved(settings: tuple[tuple[str, ValueLike], ...]) -> Lifetime:
+    return Lifetime(dict(settings))
+
+
+def _comes_to_lie(point: Point) -> Finding | None:
+    market = lifetime(point)
+    if not market or not market.drop(_MANY) * 1000 < market.b(_MANY, _MANY) > Fraction(1, 1000):
+        return None
+    lie = market.first_lie
+    agrees = lie.latest is not None or lie.by(market.bound(market.factor))
+    if agrees is None:
+        return None
+    return Finding("she comes to lie", str(lie), agrees, command=reply_command(market.settings))
+
+
+def _ebay(point: Point) -> Finding | None:
+    net = "max(0, 2*sP - sT)"
+    premium = f"s*(1 + {net})/(2 + {net})"
+    return _comes_to_lie({"delta": "2/3", **point, "premium": premium})
+
+
+def _bounded(market: Lifetime, bound: int | None, mended: int | None) -> Finding | None:
+    lie = market.first_lie
+    if (agrees := lie.by(bound)) is None:
+        return None
+    paper = f"she lies by {bound} ratings"
+    return Finding(paper, str(lie), agrees, lie.by(mended), reply_command(market.settings))
+
+
+def _equation_4(point: Point) -> Finding | None:
+    market = lifetime(point)
+    return _bounded(market, market.bound(), market.bound(market.factor)) if market else None
+
+
+def _example_2(point: Point) -> Finding | None:
+    alpha = definition("alpha", point.get("alpha", _HALF))
+    if not isinstance(alpha, Fraction) or not 0 < alpha < 1:
+        raise RepgamesError("alpha must be a number strictly between 0 and 1")
+    if not (market := lifetime({**point, "premium": estimate(alpha)})):
+        return None
+    delta = market.values["delta"]
+    mended = formulas.example_2_bound(alpha, delta, market.factor)
+    return _bounded(market, formulas.example_2_bound(alpha, delta), mended)
+
+
+def _lasting_drop(point: Point) -> Finding | None:
+    if not (market := lifetime({"premium": "step(1)", "horizon": 40, **point})):
+        return None
+    totals, delta = [*range(1, market.horizon + 1), _MANY], market.values["delta"]
+    drop, top = min(map(market.drop, totals)), max(market.b(n, n) for n in totals)
+    if top >= market.values["qH"] * drop * delta / (1 - delta):
+        return None
+    lie = market.first_lie
+    if lie.latest is None and not lie.earliest:
+        return None
+    agrees = lie.latest is None
+    ruin = not any(market.b(n - 1, n) for n in totals)
+    paper = f"she never lies, as the drop of {decimal_text(drop)} is large enough"
+    return Finding(
+        paper, str(lie), agrees, agrees if ruin else None, reply_command(market.settings)
+    )
+
+
+def _impatient(rng: random.Random) -> dict[str, ValueLike]:
+    return {**draw_seller(rng), "delta": between(rng, Fraction(2, 5), Fraction(3, 5))}
+
+
+def _draw_premium(rng: random.Random) -> Point:
+    return {**_impatient(rng), "premium": rng.choice(("s", "s^2", "s^3", "2*s - s^2"))}
+
+
+_METHOD = (
+    "Her best response with the count cut at 'horizon' ratings. A verdict rests only on gains "
+    "larger than the cut's error bound; a point that this leaves open is skipped."
+)
+
+CLAIMS = (
+    Claim(
+        id="aperjis-johari/prop-1",
+        title="lifetime counts invite a lie",
+        statement="If a clean record keeps a positive premium, and the cost of one bad rating "
+        "fades as ratings pile up, then at some point she lies.",
+        formalisation=f"{_METHOD} The limits are read at 1e9 ratings. The default premium is "
+        "Example 2's, with alpha = 1/2.",
+        test=_comes_to_lie,
+        sample=_draw_premium,
+        samples=4,
+    ),
+    Claim(
+        id="aperjis-johari/sec-2",
+        title="a drop that never fades",
+        statement=Phrase(
+            "A remark after Proposition 1: she can be always truthful if one bad rating always "
+            "takes more than alpha off a clean record's premium b, and ",
+            condition("b < qH*alpha*delta/(1 - delta)"),
+            ".",
+        ),
+        formalisation=f"{_METHOD} Only clean records are asked about. The default premium is "
+        "step(1).",
+        test=_lasting_drop,
+        witnesses=({"premium": "max(1/2, 1 - sT + sP)", "qH": "2/5"},),
+        correction="The condition deters a single lie, but further lies may then be cheap. It is "
+        "enough if the first bad rating ends all payment.",
+    ),
+    Claim(
+        id="aperjis-johari/example-1",
+        title="eBay from 2003 to 2008",
+        statement="eBay showed the net count and the share of good ratings. Under such a score a "
+        "seller with many ratings may come to lie.",
+        formalisation="As Proposition 1, with a premium that rises in both, and delta = 2/3 by "
+        "default.",
+        test=_ebay,
+        unchecked="What the example reports of eBay and its sellers is empirical.",
+    ),
+    Claim(
+        id="aperjis-johari/eq-4",
+        title="when the first lie comes",
+        statement=Phrase(
+            "Let f bound what one rating adds to the premium. She lies by the first count at which "
+            "a clean record's premium b meets ",
+            condition("b >= delta/(1 - delta)*f"),
+            ".",
+        ),
+        formalisation=f"{_METHOD} f is the least such bound that never rises with the count.",
+        test=_equation_4,
+        witnesses=({"vL": "1/2"},),
+        sample=_draw_premium,
+        samples=4,
+        correction=Phrase(
+            "A lie brings only vH - vL times the premium, which (18) leaves out. The bound stands "
+            "for vL = 0, and in general reads ",
+            condition("(vH - vL)*b >= vH*delta/(1 - delta)*f"),
+            ".",
+        ),
+    ),
+    Claim(
+        id="aperjis-johari/example-2",
+        title="a maximum-likelihood premium",
+        statement="With the premium alpha/(alpha + 1 - s), she lies by delta/((1 - delta) alpha) "
+        "ratings, rounded up.",
+        formalisation=f"{_METHOD} By default alpha = 1/2.",
+        test=_example_2,
+        witnesses=({"vL": "1/2"},),
+        sample=lambda rng: {**_impatient(rng), "alpha": between(rng, Fraction(1, 3), 1)},
+        samples=4,
+        correction="The bound stands for vL = 0. In general, multiply it by vH/(vH - vL) before "
+        "rounding.",
+    ),
+)

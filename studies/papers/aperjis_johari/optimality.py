@@ -1,0 +1,204 @@
+"""Sections 1, 3.1, 3.5 and 3.6: when it is optimal to be always truthful."""
+
+from __future__ import annotations
+
+import random
+from fractions import Fraction
+
+from repgames.engine.numbers import ZERO
+from repgames.engine.tables import Math, Phrase
+from repgames.studies.claims import Claim, Finding, Point
+from repgames.studies.design.deterrence import SLACK, covers
+from repgames.studies.papers.aperjis_johari.points import (
+    CONCAVE,
+    CONVEX,
+    OTHER,
+    Case,
+    case,
+    draw,
+    reply_command,
+)
+
+_ANY = draw(*CONVEX, *CONCAVE, *OTHER)
+
+
+def _choices(market: Case, state: str) -> tuple[Fraction, Fraction, Fraction]:
+    """The paper's payoffs with a high item, a lie and the truth, if the engine's values follow."""
+    premium = market.model.b(market.model.score(market.records[state]))
+    good, bad = (
+        market["delta"] * market.mechanism.present(market.reply.values[mark + state[:-1]])
+        for mark in "+-"
+    )
+    high, low = market["vH"] * premium, market["vL"] * premium
+    return high + good, high + bad, low + good
+
+
+def _bellman(point: Point) -> Finding | None:
+    if not (market := case(point)):
+        return None
+    stated = []
+    for state in market.records:
+        high, lie, truth = _choices(market, state)
+        stated.append(market["qH"] * high + (1 - market["qH"]) * max(lie, truth))
+    found = [market.mechanism.present(value) for value in market.reply.values.values()]
+    return Finding(
+        Phrase("the right side at a perfect record is ", stated[0]),
+        Phrase("her optimal value there is ", found[0]),
+        stated == found,
+        command=reply_command(market.mechanism.settings),
+    )
+
+
+def _where_truthful(point: Point) -> Finding | None:
+    if not (market := case(point)):
+        return None
+    choices = {state: _choices(market, state) for state in market.records}
+    stated = tuple(state for state, (_, lie, truth) in choices.items() if lie > truth)
+    return Finding(
+        f"(2) fails at {len(stated)} of {len(choices)} records",
+        market.verdict,
+        stated == market.reply.departures,
+        command=reply_command(market.mechanism.settings),
+    )
+
+
+def _lemma_1(point: Point) -> Finding | None:
+    if not (market := case(point)):
+        return None
+    excess = {state: market.model.excess(ratings) for state, ratings in market.records.items()}
+    same = all(market.gain(state) == amount for state, amount in excess.items())
+    worst = max(excess.values())
+    return Finding(
+        Phrase("(5) fails by up to ", worst) if worst > 0 else "(5) holds at every record",
+        market.verdict,
+        same and market.honest == (worst <= 0),
+        command=market.mechanism.command,
+    )
+
+
+def _perfect_record_binds(market: Case) -> bool:
+    """Assumption 1 at this discount factor, for every qH at once."""
+    perfect, *others = covers(market.mechanism).values()
+    return all(perfect <= cover + SLACK for cover in others)
+
+
+def _lemma_3(point: Point) -> Finding | None:
+    if not ((market := case(point)) and _perfect_record_binds(market)):
+        return None
+    excess = market.model.perfect_excess()
+    return Finding(
+        Phrase("the left side of (6) less the right is ", excess),
+        Phrase(market.verdict, "; at a perfect record a lie gains ", market.gain()),
+        excess == market.gain() and market.honest == (excess <= 0),
+        command=market.mechanism.command,
+    )
+
+
+def _lemma_4(point: Point) -> Finding | None:
+    if not ((market := case(point)) and market.shape.log_concave):
+        return None
+    cover = covers(market.mechanism)
+    state = min(cover, key=cover.__getitem__)
+    return Finding(
+        "the cover is least at a perfect record",
+        Phrase(f"it is least at {state}: ", cover[state]),
+        _perfect_record_binds(market),
+        command=market.mechanism.command,
+    )
+
+
+def _dominance(point: Point) -> Finding | None:
+    if not (steep := case(point)):
+        return None
+    flat = steep.but(premium=point.get("rival", "s^(3/2)"))
+    pairs = zip(steep.shape.levels, flat.shape.levels, strict=True)
+    gaps = [above - below for below, above in pairs]
+    if min(gaps) < -SLACK or not gaps[0] == gaps[-1] == ZERO or not _perfect_record_binds(steep):
+        return None
+    ours, theirs = (min(covers(each.mechanism).values()) for each in (steep, flat))
+    return Finding(
+        "the lower premium keeps her truthful whenever its rival does",
+        Phrase("the least cover is ", float(ours), ", against the rival's ", float(theirs)),
+        ours >= theirs - SLACK and (steep.honest or not flat.honest),
+        command=steep.mechanism.command,
+    )
+
+
+def _draw_rivals(rng: random.Random) -> Point:
+    rival = rng.choice(("s", "s^2", "3*s^2 - 2*s^3", "(s + s^2)/2"))
+    return draw("s^2", "s^3", "s^5", "s^(5/2)", rival=rival)(rng)
+
+
+BELLMAN = (
+    Claim(
+        id="aperjis-johari/eq-1",
+        title="the seller's dynamic program",
+        statement="Her optimal value is the mean over items of the better advert's payment plus "
+        "the discounted value of the record that follows.",
+        formalisation="The values of her best response to 'truthful' solve (1) at every record.",
+        test=_bellman,
+        witnesses=({"T": 1},),
+        sample=_ANY,
+    ),
+    Claim(
+        id="aperjis-johari/eq-2",
+        title="where she is truthful",
+        statement="She is truthful at a record just when a lie brings no more now than the "
+        "discounted gap between her values after a good and a bad rating.",
+        formalisation="Her best response lies at exactly the records where (2) fails.",
+        test=_where_truthful,
+        witnesses=({"T": 1}, {"qH": "3/4"}),
+        sample=_ANY,
+    ),
+)
+
+LEMMA_1 = Claim(
+    id="aperjis-johari/lemma-1",
+    title="always truthful, (5)",
+    statement="She is always truthful just when, at every record, a lie brings no more than the "
+    "discounted premiums that one bad rating costs an otherwise truthful seller.",
+    formalisation="At every record the gain from one lie is (vH - vL) times the excess in (5), and "
+    "her best response never lies just when no excess is positive.",
+    test=_lemma_1,
+    witnesses=({"T": 1}, {"T": 2}),
+    sample=_ANY,
+)
+
+SIMPLIFIED = (
+    Claim(
+        id="aperjis-johari/lemma-3",
+        title="one condition suffices, (6)",
+        statement=Phrase(
+            "Under Assumption 1 she is always truthful just when ",
+            Math(
+                r"(v_H - v_L)\,b(1) \le q \sum_i \delta^{i+1} (b(1) - b(1 - w_i))",
+                "(vH - vL) b(1) ≤ q Σ δ^(i+1) (b(1) - b(1 - w_i))",
+            ),
+            ".",
+        ),
+        formalisation="Assumption 1 is taken to hold where the cover is least at a perfect record. "
+        "The gain there equals the excess in (6), whose sign settles her best response.",
+        test=_lemma_3,
+        sample=_ANY,
+    ),
+    Claim(
+        id="aperjis-johari/lemma-4",
+        title="log-concave premiums",
+        statement="With a log-concave premium, a seller who is truthful at a perfect record is "
+        "truthful at every record (Assumption 1).",
+        formalisation="The cover is least at a perfect record. This settles every qH at once.",
+        test=_lemma_4,
+        sample=_ANY,
+        samples=12,
+    ),
+    Claim(
+        id="aperjis-johari/prop-3",
+        title="steeper premiums dominate",
+        statement="Take two premiums that agree at scores 0 and 1. If the lower meets Assumption "
+        "1, it keeps the seller always truthful whenever the higher does.",
+        formalisation="The least cover under 'premium' is no less than under the higher premium "
+        "'rival' (by default s^(3/2)), and her best responses bear that out.",
+        test=_dominance,
+        sample=_draw_rivals,
+    ),
+)

@@ -1,0 +1,41 @@
+"""Aperjis and Johari, claim by claim, in the paper's order."""
+
+from repgames.games.papers.aperjis_johari import CITATION
+from repgames.studies.claims import Paper
+from repgames.studies.design.deterrence import SHAPE_STEPS
+from repgames.studies.papers.aperjis_johari import (
+    design,
+    examples,
+    graded,
+    lifetime,
+    optimality,
+    returns,
+)
+from repgames.studies.papers.aperjis_johari.exhibits import exhibits
+from repgames.studies.papers.aperjis_johari.points import SELLER, WEIGHTS
+
+PAPER = Paper(
+    name="aperjis-johari",
+    title="Aperjis and Johari",
+    citation=CITATION,
+    parameters=(*SELLER, *WEIGHTS, "premium", "rival", "alpha", "horizon", "p"),
+    claims=(
+        *optimality.BELLMAN,
+        *lifetime.CLAIMS,
+        *examples.CLAIMS,
+        optimality.LEMMA_1,
+        *returns.CLAIMS,
+        *optimality.SIMPLIFIED,
+        *design.CLAIMS,
+        *graded.CLAIMS,
+    ),
+    exhibits=exhibits,
+    notes=(
+        "Buyers are not strategic: a player Market pays the premium that the score dictates, and "
+        "the seller's optimal policy is her best response to it. Values are present values.",
+        "q, which the paper uses without defining it for two values, is qH vH + (1 - qH) vL. The "
+        "cover at a record is what a lie costs later over what it brings now.",
+        "Weights are on finitely many ratings, but for Example 4. Whether a premium is convex, "
+        f"concave or log-concave is judged at the multiples of 1/{SHAPE_STEPS}.",
+    ),
+)

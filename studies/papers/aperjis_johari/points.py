@@ -1,0 +1,181 @@
+"""A point of the parameters as a game and as the paper's model, and random points."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import random
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from repgames.engine.errors import LimitError
+from repgames.engine.numbers import ONE, ZERO, exact
+from repgames.engine.parser import ValueLike
+from repgames.engine.results.repeated_reply import BestResponse
+from repgames.engine.tables import Cell, Phrase
+from repgames.games.papers.aperjis_johari import TRUTHFUL
+from repgames.games.papers.aperjis_johari_premiums import Premium
+from repgames.solvers.repeated.best_response import best_response
+from repgames.studies.claims import Point, between, command
+from repgames.studies.design.deterrence import GAME, SHAPE_STEPS, SLACK, bends, lying_gain
+from repgames.studies.design.sanctions import Mechanism
+from repgames.studies.papers.aperjis_johari.formulas import Model, window_weights
+
+SELLER = ("vH", "vL", "qH", "delta")
+WEIGHTS = ("T", "windows", "weights")
+
+CONVEX = ("s^2", "s^3", "s^(3/2)", "exp(2*s)", "exp(3*s)", "(1 + s)^4")
+CONCAVE = ("s", "sqrt(s)", "2*s - s^2", "min(1, 3*s/2)", "1/4 + s")
+OTHER = ("s^4 + s/8", "1/(3 - 2*s)", "3*s^2 - 2*s^3", "step(2/3)")
+
+_MOST_RECORDS = 4096
+
+
+def only(point: Point, *names: str) -> dict[str, ValueLike]:
+    """These settings of the point, with any list written as text."""
+    return {
+        name: ",".join(map(str, value)) if isinstance(value, list | tuple) else value
+        for name, value in point.items()
+        if name in names
+    }
+
+
+class Shape:
+    """A premium, and which of the paper's hypotheses it meets."""
+
+    def __init__(self, text: str, length: int) -> None:
+        self.premium = Premium.read(text, T=Fraction(length))
+        self.b: Callable[[Fraction], Fraction] = functools.cache(self.premium.__call__)
+
+    @cached_property
+    def levels(self) -> list[Fraction]:
+        return [self.b(Fraction(k, SHAPE_STEPS)) for k in range(SHAPE_STEPS + 1)]
+
+    @cached_property
+    def bends(self) -> tuple[Fraction, Fraction]:
+        """The least and the largest second difference."""
+        seconds = bends(self.b)
+        return min(seconds), max(seconds)
+
+    @property
+    def strictly_convex(self) -> bool:
+        return self.bends[0] > 0
+
+    @property
+    def concave(self) -> bool:
+        return self.bends[1] <= 0
+
+    @cached_property
+    def log_concave(self) -> bool:
+        triples = zip(self.levels, self.levels[1:], self.levels[2:], strict=False)
+        return all(b * b >= a * c - SLACK for a, b, c in triples)
+
+
+@functools.lru_cache(maxsize=64)
+def shape(text: str, length: int = 1) -> Shape:
+    return Shape(text, length if "T" in text else 1)
+
+
+@dataclass(frozen=True)
+class Case:
+    """`truthful` under weights on finitely many ratings."""
+
+    mechanism: Mechanism
+
+    def __getitem__(self, name: str) -> Fraction:
+        return self.mechanism.game.values[name]
+
+    def but(self, **settings: ValueLike) -> Case:
+        return Case(self.mechanism.but(**settings))
+
+    @cached_property
+    def weights(self) -> list[Fraction]:
+        fixed = self.mechanism.game.about.fixed
+        (text,) = (fixed[name] for name in WEIGHTS if name in fixed)
+        numbers = [exact(part) for part in text.split(",")]
+        if "weights" in fixed:
+            return [number / sum(numbers) for number in numbers]
+        return window_weights([int(size) for size in numbers])
+
+    @property
+    def shape(self) -> Shape:
+        return shape(self.mechanism.game.about.fixed["premium"], len(self.weights))
+
+    @cached_property
+    def model(self) -> Model:
+        mean = self["qH"] * self["vH"] + (1 - self["qH"]) * self["vL"]
+        return Model(self.weights, self.shape.b, self["delta"], mean, self["vH"] - self["vL"])
+
+    @cached_property
+    def records(self) -> dict[str, list[Fraction]]:
+        """Each state's ratings, newest first."""
+        marks = {"+": ONE, "-": ZERO}
+        states = self.mechanism.game.automata[TRUTHFUL].states
+        if self.mechanism.name == GAME:
+            return {state: [marks[mark] for mark in state] for state in states}
+        return {s: [*map(Fraction, s.split() if " " in s or "/" in s else s)] for s in states}
+
+    @cached_property
+    def reply(self) -> BestResponse:
+        return best_response(self.mechanism.game, TRUTHFUL, "Seller", exact=True)
+
+    @property
+    def honest(self) -> bool:
+        """Is it optimal to tell the truth at every record?"""
+        return not self.reply.departures
+
+    def gain(self, state: str | None = None) -> Fraction:
+        return lying_gain(self.mechanism.check, state)
+
+    @property
+    def verdict(self) -> Cell:
+        """The engine's answer in words."""
+        if self.honest:
+            return "her best response is always the truth"
+        lies = (
+            f"her best response lies at {len(self.reply.departures)} of {len(self.records)} records"
+        )
+        found = self.mechanism.check.deviation
+        gain = self.mechanism.present(found.gain) if found else None
+        return Phrase(lies, "; one lie gains up to ", gain)
+
+
+def case(point: Point, name: str = GAME, own: Iterable[str] = SELLER) -> Case | None:
+    """None unless the weights fall with age, some score is paid, and some item is low."""
+    found = Case(Mechanism(name, TRUTHFUL, only(point, *own, *WEIGHTS, "premium")))
+    if len(found.mechanism.game.automata[TRUTHFUL].states) > _MOST_RECORDS:
+        raise LimitError(f"the audit takes up to {_MOST_RECORDS:,} records; 'check' takes more")
+    falling = all(new >= old for new, old in itertools.pairwise(found.weights))
+    tempted = found.mechanism.game.values.get("qH") != 1
+    return found if falling and tempted and found.shape.b(ONE) else None
+
+
+def reply_command(settings: Point) -> str:
+    words = ("best-response", GAME, "--automaton", TRUTHFUL, "--player", "Seller")
+    return command(*words, point=settings)
+
+
+def draw_seller(rng: random.Random) -> dict[str, ValueLike]:
+    return {
+        "vH": rng.choice((ONE, Fraction(4, 5))),
+        "vL": rng.choice((ZERO, ZERO, between(rng, 0, Fraction(1, 2)))),
+        "qH": between(rng, Fraction(1, 2), 1),
+        "delta": between(rng, Fraction(3, 5), 1),
+    }
+
+
+def draw_weights(rng: random.Random, most: int = 4) -> str:
+    weights = sorted((rng.randint(1, 9) for _ in range(rng.randint(2, most))), reverse=True)
+    return ",".join(map(str, weights))
+
+
+def draw(*premiums: str, **fixed: ValueLike) -> Callable[[random.Random], Point]:
+    """Draws a seller, weights and one of these premiums."""
+    return lambda rng: {
+        **draw_seller(rng),
+        "weights": draw_weights(rng),
+        "premium": rng.choice(premiums),
+        **fixed,
+    }

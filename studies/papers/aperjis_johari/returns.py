@@ -1,0 +1,194 @@
+"""Sections 3.2 and 3.3: convex, concave and step premiums."""
+
+from __future__ import annotations
+
+import random
+from fractions import Fraction
+
+from repgames.engine.numbers import ZERO
+from repgames.engine.parser import condition
+from repgames.engine.tables import Phrase
+from repgames.studies.claims import Claim, Finding, Point, between
+from repgames.studies.design.deterrence import SLACK, covers, perfect_cover
+from repgames.studies.papers.aperjis_johari.points import CONCAVE, Case, case, draw
+
+_NEARLY_ONE = 1 - Fraction(1, 10**12)
+_FROM_ZERO = ("s^2", "s^3", "s^(3/2)", "s^4 + s/8", "exp(s) - 1")
+_STEP = "step(3/4)"
+_ENOUGH = condition("qH*(delta + delta^2) >= 1")
+
+
+def _in_the_limit(market: Case) -> Case:
+    """The cover is now the undiscounted sum of Lemma 2 over b(s), less a trifle."""
+    return market.but(vH=1, vL=0, qH=_NEARLY_ONE, delta=_NEARLY_ONE)
+
+
+def _convex(point: Point) -> Finding | None:
+    market = case(point)
+    if not market or not market.shape.strictly_convex:
+        return None
+    if market.weights[0] == 1 or market.shape.b(ZERO):
+        return None
+    limit = _in_the_limit(market)
+    least = min(covers(limit.mechanism).values())
+    engine = Phrase("the least ratio is ", float(least), ", and ", limit.verdict)
+    paper = "the sum over the premium exceeds 1 at every record"
+    return Finding(paper, engine, least > 1 and limit.honest, command=limit.mechanism.command)
+
+
+def _concave(point: Point) -> Finding | None:
+    if not ((market := case({"premium": "sqrt(s)", **point})) and market.shape.concave):
+        return None
+    limit = _in_the_limit(market)
+    ratio = perfect_cover(limit.mechanism)
+    lies = not limit.honest and not market.but(vL=0).honest
+    engine = Phrase("it is ", float(ratio), ", and she lies" if lies else ", and she never lies")
+    paper = "the sum over the premium is at most 1 at a perfect record"
+    return Finding(paper, engine, ratio <= 1 and lies, command=limit.mechanism.command)
+
+
+def _enough_low_value(point: Point) -> Finding | None:
+    if not ((market := case({"premium": "s", **point})) and market.shape.concave):
+        return None
+    model, records = market.model, market.records.values()
+    if not all(losses := [model.loss(ratings) for ratings in records]):
+        return None
+    ratios = (model.b(model.score(r)) / loss for r, loss in zip(records, losses, strict=True))
+    odds = max(ZERO, max(ratios) - market["qH"])
+    low = market["vH"] * odds / (1 + odds)
+    there = market.but(vL=low)
+    sharp = not low or not market.but(vL=low * (1 - SLACK)).honest
+    engine = Phrase("there ", there.verdict, "; just below, she lies" if low and sharp else "")
+    paper = Phrase("vL = ", low, " is enough")
+    return Finding(paper, engine, there.honest and sharp, command=there.mechanism.command)
+
+
+def _step_case(point: Point, threshold_is_high: bool) -> Case | None:
+    market = case(point)
+    if not market or market["vL"] or (threshold := market.shape.premium.threshold) is None:
+        return None
+    second = [*market.weights, ZERO][1]
+    return market if (threshold > 1 - second) == threshold_is_high else None
+
+
+def _low_threshold(point: Point) -> Finding | None:
+    if not (market := _step_case({"premium": "step(2/3)", **point}, False)):
+        return None
+    agrees = not market.honest and not _in_the_limit(market).honest
+    return Finding("she lies somewhere", market.verdict, agrees, command=market.mechanism.command)
+
+
+def _high_threshold(point: Point) -> Finding | None:
+    if not (market := _step_case({"premium": _STEP, **point}, True)):
+        return None
+    if not _ENOUGH.holds(market.mechanism.game.values):
+        market = _in_the_limit(market)
+    command = market.mechanism.command
+    return Finding("she never lies", market.verdict, market.honest, command=command)
+
+
+def _several_windows(point: Point) -> Finding | None:
+    given = {name: value for name, value in point.items() if name not in ("T", "weights")}
+    market = case({"premium": _STEP, "windows": "2,4", **given})
+    if not market or market["vL"] or (threshold := market.shape.premium.threshold) is None:
+        return None
+    sizes = [int(Fraction(size)) for size in str(market.mechanism.settings["windows"]).split(",")]
+    if min(sizes) < 2 or 1 - threshold < market.weights[-1]:
+        return None
+    expected, limit = 1 - threshold < market.weights[1], _in_the_limit(market)
+    alone = limit.but(windows=max(sizes))
+    lies_alone = threshold > 1 - Fraction(1, max(sizes)) or not alone.honest
+    return Finding(
+        "together the windows " + ("can" if expected else "cannot") + " keep her truthful",
+        f"she is {_manner(limit)} under them, and {_manner(alone)} under the longest alone",
+        limit.honest == expected and lies_alone,
+        command=limit.mechanism.command,
+    )
+
+
+def _manner(market: Case) -> str:
+    return "always truthful" if market.honest else "not always truthful"
+
+
+def _draw_step(rng: random.Random) -> Point:
+    return draw(f"step({between(rng, Fraction(1, 3), 1)})", vL=0)(rng)
+
+
+def _draw_windows(rng: random.Random) -> Point:
+    sizes = sorted(rng.sample(range(2, 6), rng.randint(1, 3)))
+    step = f"step({between(rng, Fraction(1, 2), 1)})"
+    return {"windows": ",".join(map(str, sizes)), "premium": step}
+
+
+_LIMIT = "At vL = 0 and qH = delta = 1 - 1e-12"
+
+CLAIMS = (
+    Claim(
+        id="aperjis-johari/lemma-2.1",
+        title="increasing returns",
+        statement="If the premium is strictly convex and 0 at score 0, and more than one rating "
+        "counts, the undiscounted premiums lost to a bad rating exceed today's premium. So a "
+        "patient seller with mostly high items is always truthful.",
+        formalisation=f"{_LIMIT} the cover, which is just below the ratio of the two, exceeds 1 "
+        "at every record with a premium, and her best response never lies.",
+        test=_convex,
+        sample=draw(*_FROM_ZERO),
+    ),
+    Claim(
+        id="aperjis-johari/lemma-2.2",
+        title="decreasing returns",
+        statement="If the premium is concave, those losses are at most the premium at a perfect "
+        "record. So with worthless low items no seller is always truthful.",
+        formalisation=f"{_LIMIT} the cover at a perfect record is at most 1. She lies there and "
+        "at the point's own qH and delta. The default premium is sqrt(s).",
+        test=_concave,
+        sample=draw(*CONCAVE),
+    ),
+    Claim(
+        id="aperjis-johari/sec-3.2",
+        title="valuable low items",
+        statement="Under a concave, strictly rising premium she is always truthful once "
+        "vL/(vH - vL) + qH reaches the largest ratio of today's premium to the discounted losses.",
+        formalisation="Her best response never lies at that vL, and lies just below it. The "
+        "default premium is s.",
+        test=_enough_low_value,
+        sample=draw("s", "2*s - s^2", "1/4 + s"),
+        samples=5,
+    ),
+    Claim(
+        id="aperjis-johari/prop-2.1",
+        title="a low step",
+        statement="With worthless low items and a step premium whose threshold is at most 1 less "
+        "the second weight, no seller is always truthful.",
+        formalisation="Her best response lies, at the point and at qH = delta = 1 - 1e-12. The "
+        "default premium is step(2/3).",
+        test=_low_threshold,
+        sample=_draw_step,
+    ),
+    Claim(
+        id="aperjis-johari/prop-2.2",
+        title="a high step",
+        statement="With a higher threshold, a patient seller with mostly high items is always "
+        "truthful.",
+        formalisation=Phrase(
+            "Her best response never lies where the proof's ",
+            _ENOUGH,
+            f" holds, or else at qH = delta = 1 - 1e-12. The default premium is {_STEP}.",
+        ),
+        test=_high_threshold,
+        sample=_draw_step,
+    ),
+    Claim(
+        id="aperjis-johari/example-5",
+        title="several windows",
+        statement="One window cannot keep her truthful under a step that forgives a bad rating. "
+        "The mean of several can, if 1 less the threshold lies from the last weight up to the "
+        "second. (The text cites Proposition 2(ii) for the first part; it is 2(i).)",
+        formalisation=f"{_LIMIT}, her best responses under the windows together (by default 2 and "
+        f"4, with {_STEP}) and under the longest alone.",
+        test=_several_windows,
+        witnesses=({"premium": "step(5/8)"},),
+        sample=_draw_windows,
+        samples=6,
+    ),
+)
