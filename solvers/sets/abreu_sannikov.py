@@ -10,6 +10,8 @@ Abreu and Sannikov (2014), "An algorithm for two-player repeated games with perf
 
 from __future__ import annotations
 
+import itertools
+
 import numpy as np
 
 from repgames.engine.errors import TimeLimitError
@@ -38,26 +40,8 @@ def applies(setting: Setting) -> bool:
 
 
 def abreu_sannikov(setting: Setting, goal: Goal, deadline: Deadline) -> Bounds:
-    stage, delta = setting.stage_points, float(setting.discounts[0])
-    gains = np.stack([stage[..., i].max(i, keepdims=True) - stage[..., i] for i in (0, 1)], axis=-1)
-    payoffs = stage.reshape(-1, 2)
-    # What a continuation must give each player above her worst payoff, less a little for rounding.
-    odds = float((1 - setting.discounts[0]) / setting.discounts[0])
-    needs = odds * (gains.reshape(-1, 2) - 2e-15)
-    profiles = polygons.hull(payoffs)
-    vertices, threats, rounds = payoffs[profiles], setting.floor - _WIDENING, 0
-    while len(vertices) and not deadline.expired:
-        before = np.concatenate([_fingerprint(vertices), threats])
-        points, profiles = _extreme_points(_widened(vertices), payoffs, threats + needs, delta)
-        corners = polygons.hull(points)
-        vertices, profiles = points[corners], profiles[corners]
-        if len(vertices):
-            threats = np.maximum(threats, vertices.min(0) - _WIDENING)
-            if abs(before - np.concatenate([_fingerprint(vertices), threats])).max() < _WIDENING:
-                break
-        rounds += 1
-        if goal.progress and not rounds % _ROUNDS_BEFORE_REPORT:
-            goal.progress(f"round {rounds:,}, {len(vertices):,} vertices")
+    """The outer bound by iteration, and the inner one by making its vertices generate themselves."""
+    vertices, profiles = _iterate(setting, goal, deadline)
     bounds = Bounds.box(setting)
     if not len(vertices):
         bounds.empty = True
@@ -68,14 +52,12 @@ def abreu_sannikov(setting: Setting, goal: Goal, deadline: Deadline) -> Bounds:
     bounds.centre = vertices.mean(0)
     try:
         deadline.check()
-        plans = simultaneous_plans(
-            setting, zip(*np.unravel_index(profiles[corners], stage.shape[:2]), strict=True)
-        )
-        if len(plans) == len(corners):
+        cells = np.column_stack(np.unravel_index(profiles[corners], setting.form.shape))
+        plans = simultaneous_plans(setting, cells.tolist())
+        if len(plans) == len(corners):  # Else one is enforceable only thanks to rounding.
             seeds = Seeds(vertices[corners], np.arange(len(plans)), _outward(vertices[corners]))
-            bounds.machine = generate(
-                setting, plans, Arrays.of(plans, setting.discounts), seeds, deadline
-            )
+            arrays = Arrays.of(plans, setting.discounts)
+            bounds.machine = generate(setting, plans, arrays, seeds, deadline)
     except TimeLimitError:
         bounds.stopped = deadline.message
     if not bounds.stopped and goal.gap(bounds) > goal.tolerance:
@@ -83,16 +65,36 @@ def abreu_sannikov(setting: Setting, goal: Goal, deadline: Deadline) -> Bounds:
     return bounds
 
 
+def _iterate(setting: Setting, goal: Goal, deadline: Deadline) -> tuple[Floats, Indices]:
+    """The vertices of the last polygon, and the profile that generates each."""
+    stage, delta = setting.stage_points, setting.discounts[0]
+    gains = np.stack([stage[..., i].max(i, keepdims=True) - stage[..., i] for i in (0, 1)], axis=-1)
+    # What a continuation must give each player above her worst payoff, less a little for rounding.
+    needs = float((1 - delta) / delta) * (gains.reshape(-1, 2) - 2e-15)
+    payoffs = stage.reshape(-1, 2)
+    profiles = polygons.hull(payoffs)
+    vertices, threats = payoffs[profiles], setting.floor - _WIDENING
+    for count in itertools.count(1):
+        before = vertices
+        points, profiles = _extreme_points(_widened(before), payoffs, threats + needs, float(delta))
+        corners = polygons.hull(points)
+        vertices, profiles = points[corners], profiles[corners]
+        if not len(vertices) or deadline.expired:
+            break
+        sides = np.concatenate([polygons.normals(vertices), _CORNERS]).T
+        shrinkage = ((before @ sides).max(0) - (vertices @ sides).max(0)).max()
+        rise = (vertices.min(0) - _WIDENING - threats).clip(0)
+        if max(shrinkage, *rise) < _WIDENING:
+            break
+        threats = threats + rise
+        if goal.progress and not count % _ROUNDS_BEFORE_REPORT:
+            goal.progress(f"round {count:,}, {len(vertices):,} vertices")
+    return vertices, profiles
+
+
 def _widened(vertices: Floats) -> Floats:
     points = (vertices[:, None] + _WIDENING * _CORNERS).reshape(-1, 2)
     return points[polygons.hull(points)]
-
-
-def _fingerprint(vertices: Floats) -> Floats:
-    """The polygon's reach in many directions, to tell when it has stopped moving."""
-    angles = np.arange(64) * np.pi / 32
-    reach: Floats = (vertices @ np.array([np.cos(angles), np.sin(angles)])).max(0)
-    return reach
 
 
 def _extreme_points(

@@ -8,7 +8,7 @@ have no fixed point, yet lets them follow a corner. A point whose plan cannot be
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -17,7 +17,8 @@ from repgames.solvers.sets.plans import Arrays
 from repgames.solvers.sets.simplex import Floats, Indices, Programs, minimise
 from repgames.solvers.sets.sparse import fixed_point
 
-_SLACK = 1e-11  # Constraints are met with this to spare where they can be, to survive rounding.
+# Constraints are met with this much to spare where they can be, so as to survive rounding.
+_SLACK, _PINNED_SLACK = 1e-11, 1e-9
 _VIOLATION = 1e4  # The cost of a unit over a constraint.
 _SIDEWAYS, _PINNED = 0.05, 1e3  # The cost of a unit sideways.
 _STEPS = 80
@@ -31,11 +32,11 @@ class Seeds:
     plans: Indices
     directions: Floats
     sideways: float = _SIDEWAYS
+    slack: float = _SLACK
 
     def take(self, chosen: Indices) -> Seeds:
-        return Seeds(
-            self.points[chosen], self.plans[chosen], self.directions[chosen], self.sideways
-        )
+        points, aims = self.points[chosen], self.directions[chosen]
+        return replace(self, points=points, plans=self.plans[chosen], directions=aims)
 
 
 @dataclass(frozen=True)
@@ -51,7 +52,7 @@ class Policy:
 def self_generate(arrays: Arrays, seeds: Seeds, deadline: Deadline) -> Policy | None:
     """A policy that nearly keeps its promises, if one is found. It has yet to be verified."""
     impatience = 1 - arrays.later[0].sum(0).max()
-    slack = np.full(len(seeds.points), _SLACK)
+    slack = np.full(len(seeds.points), seeds.slack)
     trial = _Trial(arrays, seeds, seeds.points, slack, None, deadline)
     best, least, damping, stalled = None, np.inf, 0.0, 0
     for _ in range(_STEPS):
@@ -68,10 +69,10 @@ def self_generate(arrays: Arrays, seeds: Seeds, deadline: Deadline) -> Policy | 
             trial = _Trial(arrays, seeds, points, slack, basis, deadline)
             continue
         stalled = 0 if trial.size < least / 2 else stalled + 1
-        if trial.size < min(least, 1e-9):
+        if trial.size < min(least, 1e-7):
             best = trial.policy
         least = min(least, trial.size)
-        if trial.size < 1e-14 or stalled > (2 if best else 20):
+        if trial.size < 1e-14 or stalled > (3 if best else 20):
             break
         # The map is only piecewise smooth. Where a step overshoots, look less far ahead.
         after = _Trial(arrays, seeds, points + trial.step(damping), slack, basis, deadline)
@@ -93,9 +94,11 @@ def pinned(arrays: Arrays, base: Seeds, wanted: Seeds, deadline: Deadline) -> Se
     plans = np.concatenate([base.plans, wanted.plans])
     up = np.broadcast_to(np.eye(points.shape[1])[-1], points.shape)
     start = np.concatenate([base.points, base.points[:1].repeat(len(wanted.points), axis=0)])
-    slack = np.full(len(points), _SLACK)
+    slack = np.full(len(points), _PINNED_SLACK)
     trial = _Trial(arrays, Seeds(points, plans, up, _PINNED), start, slack, None, deadline)
-    return Seeds(start + trial.miss, plans, up, _PINNED).take(np.flatnonzero(~trial.broken))
+    return Seeds(start + trial.miss, plans, up, _PINNED, _PINNED_SLACK).take(
+        np.flatnonzero(~trial.broken)
+    )
 
 
 class _Trial:
@@ -121,7 +124,7 @@ class _Trial:
         self.miss = arrays.now[seeds.plans] + (weights[..., None] * self.carried).sum(1) - points
         self.size = abs(self.miss).max()
         self.excess = (weights * (self.found.columns[..., -1] == _VIOLATION)).max(1)
-        self.broken = self.excess > 3 * _SLACK
+        self.broken = self.excess > 2 * slack + _SLACK
 
     def step(self, damping: float) -> Floats:
         """Undamped, the move that keeps every promise to first order if the bases stay.

@@ -140,11 +140,7 @@ def _discounted(game: Game, delta: Fraction) -> Game:
 def _outer(setting: Setting, vertices: Floats) -> tuple[Point, ...]:
     """A flat set loses the width that rounding gave it; any other keeps every vertex."""
     corners = polygons.hull(vertices, polygons.RESOLUTION)
-    kept = vertices[
-        corners
-        if len(corners) < 3 and vertices.shape[1] > 1 or len(corners) < 2
-        else polygons.hull(vertices)
-    ]
+    kept = vertices[corners if len(corners) < 3 else polygons.hull(vertices)]
     return _above_minmax(setting, (setting.unscaled([*map(Fraction, v)]) for v in kept.tolist()))
 
 

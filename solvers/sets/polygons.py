@@ -24,7 +24,9 @@ def hull(points: Floats, tolerance: float = 0.0) -> Indices:
         ring = [int(order[0]), int(order[-1])]
     else:
         ring = lower_chain(points, order)[:-1] + lower_chain(-points, order[::-1])[:-1] or [0]
-    return np.array(_tidied(points, ring, tolerance), dtype=np.intp)
+    corners = np.array(_tidied(points, ring, tolerance), dtype=np.intp)
+    # Begin at the lowest of the leftmost, whatever rounding did to an upright side.
+    return np.roll(corners, -np.lexsort(points[corners].round(8).T[::-1])[0])
 
 
 def lower_chain(points: Floats, order: Indices) -> list[int]:
@@ -123,7 +125,7 @@ def enclosed(directions: Floats, levels: Floats, centre: Floats) -> Floats:
     sides.pop()
     for place in reversed(range(len(sides))):
         before, side, after = sides[place - 1], sides[place], sides[(place + 1) % len(sides)]
-        if side[0] * side[1] and _cuts(before, side, after) <= RESOLUTION / 4:
+        if _cuts(before, side, after) <= RESOLUTION / 4:
             del sides[place]
     corners = [_corner(sides[place - 1], side) for place, side in enumerate(sides)]
     return centre + np.array(corners)
