@@ -7,3 +7,4 @@ from .reporting import report as report
 from .reproduction import reproduce as reproduce
 from .sweeps.run import sweep as sweep
 from .sweeps.store import read_sweep as read_sweep
+from .design.weights import design_weights as design_weights

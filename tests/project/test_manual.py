@@ -9,6 +9,9 @@ import subprocess
 from pathlib import Path
 
 import pytest
+import typer
+
+from repgames.cli.main import build_app
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -73,3 +76,16 @@ def test_a_modules_examples_run(module):
 def test_the_readme_links_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [name(page) for page in PAGES[1:] if f"({name(page)})" not in readme] == []
+
+
+def test_the_reference_names_every_command_and_flag():
+    reference = (ROOT / "docs" / "reference" / "cli.md").read_text(encoding="utf-8")
+    commands, missing = [typer.main.get_command(build_app())], set()
+    missing |= {each for each in commands[0].commands if f"| `{each}" not in reference}
+    for command in commands:
+        commands += getattr(command, "commands", {}).values()
+        flags = (flag for p in command.params for flag in (*p.opts, *p.secondary_opts))
+        missing |= {
+            f for f in flags if f.startswith("--") and not re.search(rf"{f}[ `]", reference)
+        }
+    assert missing == set()

@@ -1,0 +1,117 @@
+import json
+import os
+import re
+import shutil
+import subprocess
+from html.parser import HTMLParser
+from urllib.parse import unquote
+
+import pytest
+from support.latex import compile_latex, needs_tex, pdf_text
+
+from repgames import games, studies
+from repgames.engine import Game, RepgamesError, automaton, leaf, move
+
+# Runs in the page: on a phone only the scrolling boxes may be wider than the screen.
+MEASURE = """<script>
+document.querySelectorAll("details").forEach(each => each.open = true);
+document.body.style.cssText = "box-sizing: border-box; width: 375px";
+document.title = JSON.stringify({
+  width: document.body.scrollWidth,
+  pictures: [...document.querySelectorAll("svg")].filter(s => s.clientHeight > 20).length,
+  maths: document.querySelectorAll(".maths i").length,
+  fetched: performance.getEntriesByType("resource").length,
+});
+</script>"""
+
+
+@pytest.fixture(scope="module")
+def out(tmp_path_factory):
+    return studies.reproduce(tmp_path_factory.mktemp("reproduce") / "out", pdf=False)
+
+
+def attributes(page):
+    found, parser = [], HTMLParser()
+    parser.handle_starttag = lambda tag, pairs: found.append((tag, dict(pairs)))
+    parser.feed(page.read_text(encoding="utf-8"))
+    return found
+
+
+def test_reproduce_writes_every_game_and_audit(out):
+    assert out.exit_status == 0 and "only pure Nash equilibria" in str(out)
+    for name in games.catalogue_entries():
+        for file in (
+            f"{name}.efg",
+            f"{name}.yaml",
+            "tree.tex",
+            "strategies.tex",
+            "sequential.json",
+        ):
+            assert f"{name}/{file}" in out.files
+        assert games.load(out.folder / name / f"{name}.efg").root.size == games.load(name).root.size
+    nash = json.loads((out.folder / "jurca-faltings" / "nash.json").read_text())
+    assert (len(nash["equilibria"]), nash["complete"]) == (14, True)
+    assert len([name for name in out.files if name.endswith("/audit.json")]) == 4
+
+
+def test_the_page_links_every_file_and_nothing_else(out):
+    tags = attributes(out.page)
+    links = {unquote(values["href"]) for tag, values in tags if tag == "a"}
+    anchors = {f"#{values['id']}" for _, values in tags if "id" in values}
+    assert links - anchors == set(out.files) - {"index.html"}
+    assert not [tag for tag, values in tags if tag == "script" or "src" in values]
+
+
+@pytest.mark.skipif(not shutil.which("chromium"), reason="needs Chromium")
+def test_the_page_fits_a_phone_offline(out, tmp_path):
+    page = tmp_path / "measured.html"
+    page.write_text(out.page.read_text(encoding="utf-8") + MEASURE, encoding="utf-8")
+    command = [
+        *("chromium", "--headless", "--disable-gpu", "--disable-quic", "--no-first-run"),
+        *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+        *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
+        *(f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", page.as_uri()),
+    ]
+    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
+    seen = json.loads(re.search(r"<title>(.*?)</title>", dom)[1])
+    assert (seen["width"], seen["fetched"]) == (375, 0)
+    assert seen["pictures"] > 30 and seen["maths"] > 100
+
+
+@needs_tex
+def test_the_document_compiles_with_nothing_off_the_page(out, tmp_path):
+    text = pdf_text(compile_latex((out.folder / "report.tex").read_text(), tmp_path))
+    assert "100/119" in text and "dellarocas/prop-6" in text
+
+
+def awkward():
+    names = ["../../escape", "A/b", "a b"]
+    still = automaton("s", {"s": {"play": {"<script>": "50% & #1"}}})
+    root = move("<script>", {"50% & #1": leaf(1), "\\x": leaf(0)})
+    return Game(
+        title="$_^{", players=["<script>"], root=root, discount=0.5,
+        automata=dict.fromkeys(names, still),
+    )  # fmt: skip
+
+
+def test_a_users_names_steer_no_path_and_no_markup(tmp_path):
+    done = studies.report(awkward(), tmp_path / "a" / "report")
+    written = {path for path in tmp_path.rglob("*") if path.is_file()}
+    assert {path.parent for path in written} == {done.folder}
+    assert len([name for name in done.files if re.fullmatch(r"check.*\.json", name)]) == 3
+    assert "script" not in dict(attributes(done.page))
+    assert ("report.pdf" in done.files) == bool(shutil.which("pdflatex"))
+
+
+def test_what_cannot_be_computed_is_listed_with_its_reason(tmp_path):
+    again = move("Ann", {"a": leaf(1), "b": leaf(0)}, infoset="again")
+    forgetful = Game(players=["Ann"], root=move("Ann", {"l": again, "r": again}))
+    done = studies.report(forgetful, tmp_path, pdf=False)
+    assert "not computed" in str(done) and "perfect recall" in done.page.read_text(encoding="utf-8")
+
+
+def test_a_page_of_the_users_own_is_not_overwritten(tmp_path):
+    (tmp_path / "index.html").write_text("mine")
+    with pytest.raises(RepgamesError, match=r"index\.html"):
+        studies.reproduce(tmp_path)
+    assert (tmp_path / "index.html").read_text() == "mine"
