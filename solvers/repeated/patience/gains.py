@@ -19,7 +19,7 @@ from repgames.solvers.repeated.patience.free_beliefs import Support
 from repgames.solvers.repeated.patience.functions import Function, as_function
 from repgames.solvers.repeated.patience.points import Signs
 from repgames.solvers.repeated.plans import START, move_before
-from repgames.solvers.repeated.stage import Form, Stage
+from repgames.solvers.repeated.stage import Form, Stage, Weights
 from repgames.solvers.repeated.values import ExactValues
 
 # For one player at one state, the last first: each information set, her move before it, and the
@@ -96,18 +96,19 @@ class Gains:
             self._strategies.update(dict.fromkeys(map(tuple, by_state)))
 
     def _add_actions(self, stage: Stage, states: States, beliefs: ConsistentBeliefs) -> None:
-        def gains(index: int, nodes: Iterable[int]) -> list[list[Function]]:
+        def gains(index: int, weights: Weights) -> list[list[Function]]:
+            self._deadline.check()
             infoset = stage.tree.infosets[index]
-            return self._evaluate(
-                infoset.player, stage.gains(infoset, _weights(stage, nodes)), states
-            )
+            return self._evaluate(infoset.player, stage.gains(infoset, weights), states)
 
         for index, belief in beliefs.forced.items():
-            for by_state in gains(index, belief):
+            sure = dict.fromkeys(belief, Function(1))
+            for by_state in gains(index, sure if len(belief) == 1 else _weights(stage, belief)):
                 self._forced.update(dict.fromkeys(by_state))
         demands: list[list[Demand]] = [[] for _ in states]
         for index, groups in beliefs.free.items():
-            columns = [zip(*gains(index, nodes), strict=True) for nodes in groups.values()]
+            weights = (_weights(stage, nodes) for nodes in groups.values())
+            columns = [zip(*gains(index, each), strict=True) for each in weights]
             for own, by_group in zip(demands, zip(*columns, strict=True), strict=True):
                 own.append(Demand(index, tuple(groups), tuple(zip(*by_group, strict=True))))
         self._demands.update(dict.fromkeys(map(tuple, demands)))

@@ -8,12 +8,13 @@ from repgames import games
 from repgames.engine import Game, RepgamesError, automaton, chance, leaf, move
 from repgames.engine.behavior import node_values, reach
 from repgames.engine.strategy_builders import reversion
-from repgames.solvers import check
+from repgames.solvers import best_response, check, discount_range
 from repgames.solvers.refined.beliefs import ConsistentBeliefs
 from support.random_automata import (
     SHIRK,
     WORK,
     Plain,
+    doubtful_case,
     entry_with_doubt,
     one_state,
     partnership,
@@ -167,6 +168,23 @@ def test_lone_leaf_and_huge_payoffs():
     found = check(Game(players=["Ann"], root=leaf("1e400"), discount=0.5), one_state())
     assert found.equilibrium and found.value == (10**400,)
     assert json.dumps(found.to_json()) and str(found) and found.charts()
+
+
+def test_a_deep_tree_needs_no_recursion():
+    node = leaf(1, 1, signal="end")
+    for level in range(1500):
+        node = move("AB"[level % 2], {"stop": leaf(0, 0, signal="stop"), "go": node})
+    game = Game(players=["A", "B"], root=node, discount=0.5)
+    machine = one_state(**{infoset.name: "go" for infoset in game.tree.infosets})
+    assert check(game, machine).equilibrium and best_response(game, machine, "A").value == 1
+    assert 0 in discount_range(game, machine)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_floats_agree_where_beliefs_decide(seed):
+    case = doubtful_case(seed, (-2, -1, 1, 2))
+    sure, rough = (check(*case, exact=exact) for exact in (True, False))
+    assert (sure.equilibrium, sure.conflicts) == (rough.equilibrium, rough.conflicts)
 
 
 def test_results_can_be_pickled():

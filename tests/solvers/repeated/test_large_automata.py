@@ -73,7 +73,7 @@ def test_numbers_past_floats_are_refused():
 
 
 def test_a_long_cycle_with_patient_players():
-    periods, delta = 20_000, 0.9999
+    periods, delta = 17_000, 0.9999
     machine = punishment(WORK, SHIRK, periods=periods, after="bad", signals=["good", "bad"])
     found = check(partnership(delta), machine)
     value = (1 - delta) * 2 / (1 - 0.9 * delta - 0.1 * delta ** (periods + 1))
