@@ -32,6 +32,7 @@ class Simplifier:
         self._clauses: dict[tuple[str, str, bool], Clause | None] = {}
         self._cases: dict[frozenset[Clause], list[Case]] = {}
         self._written: dict[Atom, Condition] = {}
+        self._plain: dict[str, Condition] = {}
 
     def not_negative(self, ratios: Sequence[Ratio]) -> tuple[tuple[Condition, ...], ...]:
         """The cases in which all of `ratios`, wherever they are defined, are at least 0."""
@@ -45,8 +46,10 @@ class Simplifier:
     def _unsimplified(self, polynomials: list[Polynomial]) -> tuple[tuple[Condition, ...], ...]:
         if any(each.is_constant() and each.leading_coefficient() < 0 for each in polynomials):
             return ()
-        distinct = {str(each): each for each in polynomials if not each.is_constant()}.values()
-        return (tuple(Condition((self.ring.expanded(each), ZERO), (">=",)) for each in distinct),)
+        distinct = {str(each): each for each in polynomials if not each.is_constant()}
+        for key in distinct.keys() - self._plain.keys():
+            self._plain[key] = Condition((self.ring.expanded(distinct[key]), ZERO), (">=",))
+        return (tuple(self._plain[key] for key in distinct),)
 
     def _clause(self, ratio: Ratio, equation: bool = False) -> Clause | None:
         """When `ratio` is at least 0, or is 0 if this is an `equation`; None if always."""

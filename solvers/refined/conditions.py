@@ -13,8 +13,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from repgames.engine.errors import RepgamesError, unknown
 from repgames.engine.expressions import Condition, Expr, Value, names_in, substitute
 from repgames.engine.game import Game
@@ -141,12 +139,15 @@ def _sample(
 def _profiles(
     form: SymbolicNormalForm, payoffs: list[list[Ratio]], simplifier: Simplifier
 ) -> Iterator[ProfileConditions]:
-    cells = np.arange(math.prod(form.shape)).reshape(form.shape)
-    for profile in form.profiles():
-        margins = []
-        for player, own in enumerate(payoffs):
-            line = cells[(*profile[:player], slice(None), *profile[player + 1 :])]
-            margins += [own[cells[profile]].plus(own[cell], -1) for cell in line]
+    strides = [math.prod(form.shape[player + 1 :]) for player in range(len(payoffs))]
+    for cell, profile in enumerate(form.profiles()):
+        margins = [
+            own[cell].plus(own[cell + (other - played) * stride], -1)
+            for own, played, count, stride in zip(
+                payoffs, profile, form.shape, strides, strict=True
+            )
+            for other in range(count)
+        ]
         chosen = list(zip(form.strategies, profile, strict=True))
         yield ProfileConditions(
             tuple(each.names[k] for each, k in chosen),

@@ -68,6 +68,9 @@ class Listing:
         if len(joined := frozenset(each for each in members if each is not None)) > 1:
             self._continua.add(joined)
 
+    def join_all(self) -> None:
+        self.join(list(self._outcomes.values()))
+
     def ordered(self) -> tuple[tuple[SequentialEquilibrium, ...], tuple[tuple[int, ...], ...]]:
         """The equilibria, pure ones first, and the positions in each largest continuum."""
         profiles = sorted(self.kept, key=lambda each: (_is_pure(each), each), reverse=True)

@@ -13,7 +13,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from repgames.engine.limits import Deadline
-from repgames.solvers.linear import maximise
+from repgames.solvers.linear import Constraint, maximise
 from repgames.solvers.refined.polynomials import Polynomial, fraction, solving
 
 _MOST_PRODUCTS = 400
@@ -194,7 +194,7 @@ def _infeasible(bounds: list[_Bound], deadline: Deadline) -> bool:
         for monomial, coefficient in polynomial.terms():
             rows.setdefault(monomial, {})[column] = fraction(coefficient)
     positive = {column: 1 for column, (_, strict) in enumerate(columns) if strict}
-    equal = [*((row, 0) for row in rows.values()), (positive, 1)]
+    equal: list[Constraint] = [*((row, 0) for row in rows.values()), (positive, 1)]
     return bool(positive) and (
         maximise([0] * len(columns), equal=equal, deadline=deadline).status == "optimal"
     )

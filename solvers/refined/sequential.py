@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import itertools
+from collections.abc import Callable
 from functools import reduce
 
 from repgames.engine.behavior import Behavior, sure
@@ -20,7 +21,9 @@ from repgames.solvers.refined.pure_search import pure_candidates
 from repgames.solvers.refined.reduction import Reduction
 from repgames.solvers.refined.sequence_form import movers
 from repgames.solvers.refined.signalling import Signalling
+from repgames.solvers.refined.subgame_perfect import subgame_perfect, subgame_roots
 from repgames.solvers.refined.supports import Family, families
+from repgames.solvers.stage.nash import nash as nash_equilibria
 
 _MOST_COMPLETIONS = 256
 _GRACE_SECONDS = 1
@@ -93,11 +96,11 @@ class _Search:
         self.notes.append("The search covered every pure profile.")
         if players == 1:
             self.scope = "extreme sequential equilibria"
-            self.notes.append("Only one player has a real choice; she may also mix among these.")
+            self.found.join_all()  # Her optimal strategies form a convex set.
             return
         reached = _always_reached(self.core)
-        nash = self._nash() if reached or players > 2 else None
-        if nash is not None and reached and nash.complete:
+        nash = self._solved_by(nash_equilibria) if reached else None
+        if nash is not None and nash.complete:
             self._add_components(nash)
         elif players == 2 and not (nash is not None and nash.stopped):
             self._name_outcomes()
@@ -142,15 +145,26 @@ class _Search:
         self.found.join(members)
 
     def _add_some(self, nash: Equilibria | None) -> None:
+        """Add what holds up of the subgame-perfect equilibria, then of the Nash ones."""
         self.complete = False
         self.notes.append(
             "Mixed ones come from a search for Nash equilibria, which can miss some if three or "
             "more players have a real choice."
         )
-        # What the search found in its time is worth a moment more.
-        self.found.deadline = self.deadline = Deadline(self.deadline.remaining + _GRACE_SECONDS)
-        self.stopped = "" if nash is None else nash.stopped
-        for each in nash or ():
+        if nash is None and len(subgame_roots(self.core.tree)) > 1:
+            self._add_candidates(self._solved_by(subgame_perfect))
+        self._add_candidates(self._solved_by(nash_equilibria) if nash is None else nash)
+        if not self.found.kept:
+            self.notes.append("Every finite game has a sequential equilibrium, but none was found.")
+
+    def _add_candidates(self, candidates: Equilibria | None) -> None:
+        if candidates is None:
+            return
+        self.stopped = self.stopped or candidates.stopped
+        # What a search found in its time is worth a moment more.
+        self.found.deadline = Deadline(self.deadline.remaining + _GRACE_SECONDS)
+        for each in candidates:
+            self.found.deadline.check()
             if not self.found.knows(each.profile):
                 self._complete_off_path(each)
 
@@ -164,22 +178,21 @@ class _Search:
             )
             options.append(dict.fromkeys([weights, *pure]))
         for profile in itertools.islice(itertools.product(*options), _MOST_COMPLETIONS):
-            self.deadline.check()
+            self.found.deadline.check()
             if self.found.offer(profile, nash.regret):
                 return
 
-    def _nash(self) -> Equilibria | None:
-        from repgames.solvers.stage.nash import nash
-
+    def _solved_by(self, solver: Callable[..., Equilibria]) -> Equilibria | None:
+        self.deadline.check()
         try:
-            return nash(self.core, time_limit=max(self.deadline.remaining, 0.001))
+            return solver(self.core, time_limit=max(self.deadline.remaining, 0.001))
         except LimitError:
             return None
 
 
 def _always_reached(game: Game) -> bool:
     """Does every profile reach every information set? Then every Nash equilibrium is sequential."""
-    tree, certain = game.tree, {}
+    tree, certain = game.tree, dict[int, int]()
     for node in reversed(range(len(tree.nodes))):
         below = [certain.pop(child) for child in tree.children(node)]
         if (infoset := tree.infoset_of[node]) >= 0:

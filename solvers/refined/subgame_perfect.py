@@ -20,6 +20,7 @@ from repgames.engine.numbers import ZERO
 from repgames.engine.results.equilibria import Equilibria, Equilibrium
 from repgames.engine.tree import Tree
 from repgames.solvers.refined.reduction import Payoff, average, best_actions, continuations, cut
+from repgames.solvers.stage.nash import nash
 from repgames.solvers.stage.profiles import regret
 
 # Information set -> the distributions that may be played there, each with any of the others.
@@ -144,8 +145,6 @@ class _Tops:
         return solved
 
     def _solve_wide(self, root: int, below: list[Payoff]) -> _Solved:
-        from repgames.solvers.stage.nash import nash
-
         top = cut(self.game, root, dict(zip(self.ends[root], below, strict=True)))
         found = nash(top, pure=self.pure, time_limit=max(self.deadline.remaining, 0.001))
         self.stopped = (

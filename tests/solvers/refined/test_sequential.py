@@ -201,6 +201,25 @@ def test_three_players_who_must_all_mix():
     assert only.profile == ((F(1, 2), F(1, 2)),) * 3
 
 
+def test_a_third_player_can_be_deterred_by_mixing_off_the_path():
+    sides = {name: ["heads", "tails"] for name in ("Bob", "Cy")}
+    pennies = simultaneous(sides, lambda b, c: leaf(0, int(b == c), int(b != c)))
+    root = move("Ann", {"out": leaf(1, 0, 0), "in": pennies})
+    (only,) = solvers.sequential(Game(players=["Ann", *sides], root=root))
+    assert only.profile == ((1, 0), (F(1, 2), F(1, 2)), (F(1, 2), F(1, 2)))
+
+
+def test_one_players_ties_are_joined_by_a_continuum():
+    game = Game(players=["Ann"], root=move("Ann", {"a": leaf(1), "b": leaf(0), "c": leaf(1)}))
+    assert solvers.sequential(game).continua == ((0, 1),)
+
+
+def test_two_periods_of_lis_game_are_searched_in_full():
+    found = solvers.sequential(games.load("li-compact", T=2), pure=True)
+    assert found.complete
+    assert {each.behavior[found.game.tree.infosets[0].name]["rebate"] for each in found} == {0, 1}
+
+
 @pytest.mark.parametrize("solve", [solvers.sequential, solvers.subgame_perfect])
 def test_trivial_and_deep_games(solve):
     for root in leaf(1, 2), chance({"x": ("1/2", leaf(0, 0)), "y": ("1/2", leaf(2, 4))}):
