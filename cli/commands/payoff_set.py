@@ -1,6 +1,7 @@
 """`payoff-set`."""
 
 import functools
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -84,7 +85,7 @@ def payoff_set(
 def _certify(result: "PayoffSet", point: tuple[Any, ...], path: Path) -> None:
     from repgames import exports, solvers
     from repgames.engine.errors import plural
-    from repgames.engine.results.payoff_sets import rounded_up
+    from repgames.engine.results.set_wording import rounded_up
 
     game = solvers.attain(result, point)
     exports.write(game, path)
@@ -94,7 +95,8 @@ def _certify(result: "PayoffSet", point: tuple[Any, ...], path: Path) -> None:
         gain = f"no deviation gains over {rounded_up(result.witness.gain)}"
         options += f" --tolerance {rounded_up(max(result.witness.gain, 1e-9))}"
     states = plural(len(game.automata["attain"].states), "state")
-    say(f"wrote {path}: {states}, {gain}; verify it with 'repgames check FILE {options}'")
+    say(f"wrote {path}: {states}, {gain}. To verify it:")
+    say(f"  repgames check {shlex.quote(str(path))} {options}")
 
 
 def _output_is_certificate(command: Callable[..., None]) -> Callable[..., None]:

@@ -8,19 +8,22 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from repgames.engine.charts import Chart, Series
 from repgames.engine.errors import RepgamesError, plural, unknown
 from repgames.engine.numbers import decimal_text
 from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.set_charts import set_charts
+from repgames.engine.results.set_wording import CLASS, class_notes, heading, patience, rounded_up
 from repgames.engine.tables import Cell, Phrase, Table
 
 if TYPE_CHECKING:
     from repgames.engine.automata import Automaton
+    from repgames.engine.charts import Chart
     from repgames.engine.game import Game
 
 Point: TypeAlias = tuple[float, ...]
 ExactPoint: TypeAlias = tuple[Fraction, ...]
 
+_EXTREMES = ("Worst, outer", "Worst, inner", "Best, inner", "Best, outer")
 _MOST_LISTED = 24
 _MOST_DENOMINATOR = 10**6
 
@@ -116,12 +119,12 @@ class PayoffSet(Result):
     def best(self, player: str) -> tuple[float, float]:
         """Bounds, low then high, on a player's best PPE payoff; the best of nothing is -inf."""
         inner, outer = self._along(player)
-        return max(inner, default=-math.inf), max(outer, default=-math.inf)
+        return max(inner, default=-math.inf), max(inner + outer, default=-math.inf)
 
     def worst(self, player: str) -> tuple[float, float]:
         """Bounds, low then high, on a player's worst PPE payoff; the worst of nothing is inf."""
         inner, outer = self._along(player)
-        return min(outer, default=math.inf), min(inner, default=math.inf)
+        return min(inner + outer, default=math.inf), min(inner, default=math.inf)
 
     def _along(self, player: str) -> tuple[list[float], list[float]]:
         if player not in self.players:
@@ -144,7 +147,7 @@ class PayoffSet(Result):
         notes = (*self._bound_notes(), *class_notes(self.game, self.within_stage, self.stopped))
         if not self.outer:
             return (Table(title, notes=notes),)
-        columns = ("Player", "Minmax", *EXTREMES, "Best, present value")
+        columns = ("Player", "Minmax", *_EXTREMES, "Best, present value")
         rows = []
         for i, player, floor in zip(self.game.long_run, self.players, self.minmax, strict=True):
             *extremes, best, ceiling = self.extremes(player)
@@ -222,7 +225,7 @@ class PayoffSet(Result):
         }
 
     def charts(self) -> tuple[Chart, ...]:
-        return (_chart([self], f"{heading(self.game, 'PPE payoffs')} at {patience(self.game)}"),)
+        return set_charts([self], f"{heading(self.game, 'PPE payoffs')} at {patience(self.game)}")
 
 
 @dataclass(frozen=True, repr=False)
@@ -259,99 +262,10 @@ class PayoffSets(Result):
             *class_notes(first.game, first.within_stage, ""),
         ]
         title = heading(first.game, "PPE payoffs by discount factor")
-        return (Table(title, ("δ", "Player", *EXTREMES, "Gap"), rows, tuple(notes), stubs=2),)
+        return (Table(title, ("δ", "Player", *_EXTREMES, "Gap"), rows, tuple(notes), stubs=2),)
 
     def to_json(self) -> dict[str, Any]:
         return {"players": list(self.sets[0].players), "sets": [s.to_json() for s in self.sets]}
 
     def charts(self) -> tuple[Chart, ...]:
-        return (_chart(self.sets, heading(self.sets[0].game, "PPE payoffs by discount factor")),)
-
-
-CLASS = "perfect public equilibria in pure stage strategies, with public randomisation"
-EXTREMES = ("Worst, outer", "Worst, inner", "Best, inner", "Best, outer")
-
-
-def heading(game: Game, subject: str) -> str:
-    return f"{game.title}: {subject}" if game.title else subject[0].upper() + subject[1:]
-
-
-def patience(game: Game) -> str:
-    factors = dict.fromkeys(game.discount_factors[i] for i in game.long_run)
-    return "δ = " + " and ".join(map(decimal_text, factors))
-
-
-def class_notes(game: Game, within_stage: str, stopped: str) -> tuple[str, ...]:
-    """Which equilibria a bound is about."""
-    sense = "at every information set" if within_stage == "sequential" else "before the stage"
-    return (
-        *([f"Incomplete, though both bounds hold: {stopped}."] if stopped else []),
-        f"The class is {CLASS}. Play is optimal {sense} (--within-stage {within_stage}).",
-        game.monitoring,
-        *game.about.notes,
-    )
-
-
-def rounded_up(bound: float) -> str:
-    """An upper bound to two digits that is still one."""
-    if not bound or math.isinf(bound):
-        return "unknown" if bound else "0"
-    unit = 10.0 ** (math.floor(math.log10(bound)) - 1)
-    return f"{math.ceil(bound / unit) * unit:.2g}"
-
-
-def _chart(sets: Sequence[PayoffSet], title: str) -> Chart:
-    first, several = sets[0], len(sets) > 1
-    note = (
-        f"Pure stage strategies, public randomisation. Gap {rounded_up(max(s.gap for s in sets))}."
-    )
-    if len(first.players) == 1:
-        ticks = tuple(decimal_text(max(each.game.discount_factors)) for each in sets)
-        y_label = f"{first.players[0]}'s payoff"
-        return Chart(title, "discount factor δ", y_label, _intervals(sets), note, x_ticks=ticks)
-    series = [Series("feasible", _plane(first.feasible), "backdrop")]
-    for each in reversed(sets):
-        series.append(
-            Series(patience(each.game) if several else "inner bound", _plane(each.inner), "area")
-        )
-    for each in sets:
-        if not several or not each.complete:
-            closed = _plane(each.outer + each.outer[:1])
-            series.append(Series("outer bound", closed, "dashed" if len(closed) > 2 else "points"))
-    drawn = [point for each in series for point in each.points]
-    (left, right), (low, high) = ((min(axis), max(axis)) for axis in zip(*drawn, strict=True))
-    x, y = map(float, first.minmax)
-    series.append(Series("minmax", ((x, min(low, y)), (x, high)), "guide"))
-    series.append(Series("minmax", ((min(left, x), y), (right, y)), "guide"))
-    labels = (f"{player}'s payoff" for player in first.players)
-    return Chart(title, next(labels), next(labels), tuple(s for s in series if s.points), note)
-
-
-def _intervals(sets: Sequence[PayoffSet]) -> tuple[Series, ...]:
-    """With one long-run player, a bar for each discount factor."""
-
-    def bar(place: int, width: float, ends: Sequence[Sequence[Fraction | float]]) -> Any:
-        left, right = place - width, place + width
-        low, high = float(min(ends)[0]), float(max(ends)[0])
-        return (left, low), (right, low), (right, high), (left, high), (left, low)
-
-    series = [Series("feasible", bar(k, 0.3, s.feasible), "backdrop") for k, s in enumerate(sets)]
-    series += [
-        Series("inner bound", bar(k, 0.2, s.inner)[:4], "area")
-        for k, s in enumerate(sets)
-        if s.inner
-    ]
-    series += [
-        Series("outer bound", bar(k, 0.2, s.outer), "dashed") for k, s in enumerate(sets) if s.outer
-    ]
-    ends = (-0.5, len(sets) - 0.5)
-    series.append(Series("minmax", tuple((x, float(sets[0].minmax[0])) for x in ends), "guide"))
-    if mixed := sets[-1].mixed_bound:
-        series.append(
-            Series("bound with mixing", tuple((x, float(mixed.value)) for x in ends), "line")
-        )
-    return tuple(series)
-
-
-def _plane(vertices: Sequence[Sequence[Fraction | float]]) -> tuple[tuple[float, float], ...]:
-    return tuple((float(x), float(y)) for x, y in vertices)
+        return set_charts(self.sets, heading(self.sets[0].game, "PPE payoffs by discount factor"))

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from repgames.engine.errors import listing
 from repgames.engine.results.base import Result, jsonable
-from repgames.engine.results.payoff_sets import CLASS, Witness, class_notes, heading, patience
+from repgames.engine.results.payoff_sets import Witness
+from repgames.engine.results.set_wording import CLASS, class_notes, heading, patience
 from repgames.engine.tables import Payoffs, Table
 
 if TYPE_CHECKING:
@@ -51,8 +52,10 @@ class SignalFrequency(Result):
     def summary(self) -> str:
         if self.upper is None:
             return "no PPE in pure stage strategies"
-        low = "" if self.lower is None else f"at least {self.lower:.6f}, "
-        return f"{low}at most {self.upper:.6f}" + ("" if self.complete else ", incomplete")
+        low = "" if self.lower is None else f"at least {self.lower:.6g}, "
+        return f"{low}at most {round(self.upper, 9):.6g}" + (
+            "" if self.complete else ", incomplete"
+        )
 
     def tables(self) -> tuple[Table, ...]:
         title = f"{heading(self.game, 'largest frequency in a PPE')} at {patience(self.game)}"

@@ -20,7 +20,7 @@ from repgames.solvers.linear import maximise
 from repgames.solvers.sets import polygons
 
 NAME = "attain"
-_NEAR = 1e-8  # A point this near the inner bound, as a share of each range, is moved onto it.
+_NEAR = 1e-7  # A point this near the inner bound, as a share of each range, is moved onto it.
 
 
 def attain(
@@ -28,7 +28,8 @@ def attain(
 ) -> Game:
     """The game with an automaton "attain": an equilibrium that gives these long-run payoffs.
 
-    A point outside the inner bound raises `RepgamesError` with the reason.
+    A point within 1e-7 of the payoff range from the inner bound is moved onto it. One further out
+    raises `RepgamesError` with the reason.
 
     >>> from repgames import games, solvers
     >>> game = attain(solvers.payoff_set(games.load("jurca-faltings")), (0.895, 0.095))
@@ -67,7 +68,7 @@ def _lottery(payoffs: PayoffSet, witness: Witness, target: tuple[Fraction, ...])
 
     misses = [miss(vertex) for vertex in vertices]
     nearest = min(range(len(misses)), key=lambda state: max(map(abs, misses[state])))
-    if max(map(abs, misses[nearest])) <= _NEAR / 10:
+    if max(map(abs, misses[nearest])) <= _NEAR / 100:
         return ((nearest, ONE),)
     rows = [
         [*(sign * x for x in axis), -1] for axis in zip(*misses, strict=True) for sign in (1, -1)

@@ -21,7 +21,6 @@ from repgames.solvers.sets import abreu_sannikov, machines, polygons
 from repgames.solvers.sets.fudenberg_levine import mixed_bound
 from repgames.solvers.sets.sandwich import OUT_OF_PRECISION, Bounds, Goal, squeeze
 from repgames.solvers.sets.setting import Setting
-from repgames.solvers.sets.simplex import Floats
 
 TOLERANCE = 1e-4
 _LEAST_TOLERANCE = Fraction(1, 10**8)
@@ -55,7 +54,7 @@ def payoff_set(
     corners = polygons.hull(bounds.inner, polygons.RESOLUTION / 4)
     found = witness(setting, machines.reachable(bounds.machine, corners.tolist()))
     inner = _above_minmax(setting, found.values[: len(corners)] if found else ())
-    outer = _outer(setting, bounds.outer)
+    outer, gap = _outer(setting, bounds, inner)
     mixed = None
     if len(game.long_run) == 1 and not deadline.expired:
         mixed = mixed_bound(setting, Deadline(min(deadline.remaining + 1e-9, _MIXED_BOUND_SECONDS)))
@@ -65,7 +64,7 @@ def payoff_set(
         method=method,
         inner=inner,
         outer=outer,
-        gap=polygons.distance(np.array(outer), np.array(inner)),
+        gap=gap,
         stopped=bounds.stopped,
         feasible=_feasible(setting),
         minmax=setting.minmax,
@@ -137,11 +136,18 @@ def _discounted(game: Game, delta: Fraction) -> Game:
     return game.replace(discount=delta)
 
 
-def _outer(setting: Setting, vertices: Floats) -> tuple[Point, ...]:
-    """A flat set loses the width that rounding gave it; any other keeps every vertex."""
-    corners = polygons.hull(vertices, polygons.RESOLUTION)
-    kept = vertices[corners if len(corners) < 3 else polygons.hull(vertices)]
-    return _above_minmax(setting, (setting.unscaled([*map(Fraction, v)]) for v in kept.tolist()))
+def _outer(
+    setting: Setting, bounds: Bounds, inner: tuple[Point, ...]
+) -> tuple[tuple[Point, ...], float]:
+    """The outer bound and the gap. A flat set loses the width that rounding gave it."""
+    scaled = bounds.outer
+    corners = polygons.hull(scaled, polygons.RESOLUTION)
+    vertices = _above_minmax(setting, (setting.unscaled([*map(Fraction, v)]) for v in scaled))
+    gap = polygons.distance(np.array(vertices), np.array(inner))
+    flat = len(corners) <= len(setting.spans)
+    if flat and bounds.gap() <= polygons.RESOLUTION:
+        return inner, gap
+    return tuple(vertices[k] for k in (corners if flat else polygons.hull(scaled))), gap
 
 
 def _above_minmax(setting: Setting, vertices: Iterable[tuple[Fraction, ...]]) -> tuple[Point, ...]:

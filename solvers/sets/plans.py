@@ -21,6 +21,7 @@ from repgames.engine.numbers import ZERO
 from repgames.solvers.sets.simplex import Floats
 
 _MOST_BLOCKS, _MOST_CONSTRAINTS = 64, 256
+_MOST_CELLS = 20_000_000
 
 
 class Constraint(NamedTuple):
@@ -110,6 +111,11 @@ class Arrays:
     def of(cls, plans: Sequence[Plan], discounts: Sequence[Fraction]) -> Arrays:
         blocks = max(len(each.blocks) for each in plans)
         rows = max(1, *(len(each.constraints) for each in plans))
+        if len(plans) * (rows + 10) * blocks > _MOST_CELLS:
+            raise LimitError(
+                f"{len(plans):,} profiles with up to {blocks} signals and {rows} constraints are "
+                "over the limit on memory for a payoff set; use a smaller game"
+            )
         odds = np.zeros((len(plans), blocks))
         weights = np.zeros((len(plans), rows, blocks, len(discounts)))
         bounds = np.ones((len(plans), rows))

@@ -19,7 +19,6 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from repgames.engine.behavior import sure
-from repgames.engine.errors import LimitError
 from repgames.engine.limits import Deadline
 from repgames.engine.numbers import ZERO
 from repgames.engine.strategies import Strategy
@@ -31,7 +30,6 @@ from repgames.solvers.sets.plans import Plan, plan
 from repgames.solvers.sets.setting import Setting
 from repgames.solvers.sets.simplex import Indices
 
-_MOST_PROFILES = 1_000_000
 _MOST_VARIANTS = 64
 
 Actions: TypeAlias = tuple[int, ...]
@@ -54,15 +52,8 @@ class _Variant(NamedTuple):
 
 def all_plans(setting: Setting, deadline: Deadline) -> Plans:
     """The plans of every profile, less those that another plan makes needless."""
-    sequential = setting.within_stage == "sequential"
-    strategies = setting.game.strategies(full=sequential)
-    if math.prod(each.count for each in strategies) > _MOST_PROFILES:
-        way = "use --within-stage nash, or a smaller game" if sequential else "use a smaller game"
-        raise LimitError(
-            f"the stage has over {_MOST_PROFILES:,} pure profiles, the limit for a payoff set; {way}"
-        )
     outcomes = Outcomes(setting)
-    if not sequential:
+    if setting.within_stage == "nash":
         plans = _plans(outcomes, _needed(_nash(outcomes, deadline), deadline), deadline)
         return Plans(plans, plans)
     certain: list[_Variant] = []

@@ -7,8 +7,8 @@ show where the directions are too few, and the points are where the inner bound'
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -16,6 +17,7 @@ from repgames.solvers.repeated.check import require_sense
 from repgames.solvers.sets.simplex import Floats
 from repgames.solvers.stage.minmax import minmax
 
+_MOST_PROFILES = 1_000_000
 _FLOAT_RANGE = 10**100
 _LEAST_IMPATIENCE = Fraction(1, 10**9)
 
@@ -93,4 +95,10 @@ def _require_suitable(game: Game, within_stage: str) -> None:
         raise RepgamesError(
             "a payoff set needs one or two long-run players, but these are all long-run: "
             f"{listing(game.players[i] for i in game.long_run)}; list some under 'short-run'"
+        )
+    full = within_stage == "sequential"
+    if math.prod(each.count for each in game.strategies(full=full)) > _MOST_PROFILES:
+        way = "use --within-stage nash, or a smaller game" if full else "use a smaller game"
+        raise LimitError(
+            f"the stage is over the limit of {_MOST_PROFILES:,} profiles for a payoff set; {way}"
         )

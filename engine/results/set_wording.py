@@ -1,0 +1,41 @@
+"""The words that results about payoff sets share."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from repgames.engine.numbers import decimal_text
+
+if TYPE_CHECKING:
+    from repgames.engine.game import Game
+
+CLASS = "perfect public equilibria in pure stage strategies, with public randomisation"
+
+
+def heading(game: Game, subject: str) -> str:
+    return f"{game.title}: {subject}" if game.title else subject[0].upper() + subject[1:]
+
+
+def patience(game: Game) -> str:
+    factors = dict.fromkeys(game.discount_factors[i] for i in game.long_run)
+    return "δ = " + " and ".join(map(decimal_text, factors))
+
+
+def class_notes(game: Game, within_stage: str, stopped: str) -> tuple[str, ...]:
+    """Which equilibria a bound is about."""
+    sense = "at every information set" if within_stage == "sequential" else "before the stage"
+    return (
+        *([f"Incomplete, though both bounds hold: {stopped}."] if stopped else []),
+        f"The class is {CLASS}. Play is optimal {sense} (--within-stage {within_stage}).",
+        game.monitoring,
+        *game.about.notes,
+    )
+
+
+def rounded_up(bound: float) -> str:
+    """An upper bound to two digits that is still one."""
+    if not bound or math.isinf(bound):
+        return "unknown" if bound else "0"
+    unit = 10.0 ** (math.floor(math.log10(bound)) - 1)
+    return f"{math.ceil(bound / unit) * unit:.2g}"
