@@ -1,8 +1,8 @@
 """Share one unit among several uses, in multiples of 1/steps, for the largest total return.
 
 If every return is concave, a division is best once no single step pays to move. A linear program
-finds the best moves of one size, and the size is then halved, as in proximity scaling. For other
-returns, dynamic programming tries every division.
+finds the best moves of one size, and the size is then halved. For other returns, dynamic
+programming tries every division.
 """
 
 from __future__ import annotations

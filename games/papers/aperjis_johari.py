@@ -13,9 +13,9 @@ from repgames.engine.nodes import Node, chance, leaf, move
 from repgames.engine.numbers import ONE, ZERO, fraction_text
 from repgames.engine.strategy_builders import Profile
 from repgames.games.entry import Entry
+from repgames.games.lists import number_list
 from repgames.games.papers.aperjis_johari_mechanisms import declare_graded_records, declare_records
 from repgames.games.papers.aperjis_johari_records import BAD, GOOD, Rating, Records
-from repgames.games.papers.dellarocas_auction import number_list
 from repgames.games.settings import Settings
 
 CITATION = "C. Aperjis and R. Johari. Designing Reputation Mechanisms for Efficient Trade."

@@ -8,10 +8,10 @@ from fractions import Fraction
 
 from repgames.engine.errors import RepgamesError, quote
 from repgames.engine.numbers import ZERO, decimal_text
+from repgames.games.lists import number_list
 from repgames.games.papers import aperjis_johari_records as records
 from repgames.games.papers.aperjis_johari_premiums import PLACES, Premium
 from repgames.games.papers.aperjis_johari_records import Rating, Records
-from repgames.games.papers.dellarocas_auction import number_list
 from repgames.games.settings import Settings
 
 # Each mechanism's own settings. Giving one of them chooses the mechanism.

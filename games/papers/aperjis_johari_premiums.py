@@ -72,8 +72,8 @@ class Premium:
             if value < 0:
                 raise RepgamesError("a premium cannot be negative")
         except RepgamesError as error:
-            place = f"parameter 'premium', at s = {decimal_text(score)}"
-            raise type(error)(f"{place}: {error}") from None
+            at = (f"{name} = {decimal_text(x)}" for name, x in {"s": score, **variables}.items())
+            raise type(error)(f"parameter 'premium', at {', '.join(at)}: {error}") from None
         return value
 
     def _value(self, values: Mapping[str, Fraction]) -> Fraction:

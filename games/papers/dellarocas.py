@@ -11,14 +11,13 @@ from repgames.engine.game import Game
 from repgames.engine.numbers import ONE, ZERO
 from repgames.engine.tree import name_fault
 from repgames.games.entry import Entry
+from repgames.games.lists import name_list, number_list
 from repgames.games.papers.dellarocas_auction import (
     CITATION,
     STORY,
     Auction,
     Reports,
     error_rates,
-    name_list,
-    number_list,
 )
 from repgames.games.papers.dellarocas_competition import build_competition
 from repgames.games.papers.dellarocas_identities import build_identities

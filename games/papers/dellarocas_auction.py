@@ -9,11 +9,12 @@ from fractions import Fraction
 from functools import cache
 from typing import TypeAlias
 
-from repgames.engine.errors import RepgamesError, quote
+from repgames.engine.errors import RepgamesError
 from repgames.engine.expressions import Condition, Expr, Value, evaluate, maximum, minimum
 from repgames.engine.lotteries import LotteryLike
 from repgames.engine.nodes import Node, chance, check_size, leaf, move
-from repgames.engine.numbers import ONE, ZERO, exact, fraction_text
+from repgames.engine.numbers import ONE, ZERO, fraction_text
+from repgames.games.lists import number_list
 from repgames.games.settings import Settings
 
 CITATION = (
@@ -71,30 +72,6 @@ def population(settings: Settings, default: int, least: int) -> tuple[int, str, 
     if mean <= 0:
         raise RepgamesError(f"mean = {fraction_text(mean)} is outside its domain, mean > 0")
     return buyers, distribution, mean
-
-
-def name_list(settings: Settings, name: str, default: str, meaning: str) -> list[str]:
-    """Declare a setting that lists several things, parted by commas."""
-    source = settings.text(name, default, meaning)
-    given = settings.given.get(name)
-    parts = given if isinstance(given, list | tuple) else source.split(",")
-    names = [str(part).strip() for part in parts]
-    if not names or not all(names):
-        raise RepgamesError(f"parameter {quote(name)}: {quote(source)} has an empty entry")
-    return names
-
-
-def number_list(
-    settings: Settings, name: str, default: str, meaning: str, count: int | None = None
-) -> list[Fraction]:
-    """Declare a setting that lists numbers: so many, if `count` is given."""
-    entries = name_list(settings, name, default, meaning)
-    if count is not None and len(entries) != count:
-        raise RepgamesError(f"parameter {quote(name)}: give {count}, not {len(entries)} numbers")
-    try:
-        return [exact(entry) for entry in entries]
-    except RepgamesError as error:
-        raise type(error)(f"parameter {quote(name)}: {error}") from None
 
 
 @dataclass(frozen=True)

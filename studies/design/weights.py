@@ -84,11 +84,11 @@ def design_weights(
     for size in range(1, longest + 1):
         window = truthful({**given, "T": size})
         options.append(_Option(f"window of {size}", (Fraction(1, size),) * size, window))
-    notes: list[Cell] = [_COVER_NOTE]
+    notes: list[Cell] = [f"Scores on up to {plural(longest, 'rating')} were weighed.", _COVER_NOTE]
     if not equal:
         weights, scope = _best_weights(options[0].mechanism.game, longest, deadline)
         found = truthful({**given, "weights": weights_text(weights)})
-        options.append(_Option("unequal weights", (*weights,), found))
+        options.append(_Option("free weights", (*weights,), found))
         notes.append(scope)
     rows = []
     for option in options:
@@ -121,7 +121,7 @@ def _best_weights(game: Game, ages: int, deadline: Deadline) -> tuple[list[Fract
     """The weights under which a lie costs most at a perfect record, and how sure that is."""
     premium = Premium.read(game.about.fixed["premium"])
     returns = age_returns(game, premium, ages)
-    scope = "At a perfect record, no weights in multiples of {} deter more than the unequal ones."
+    scope = "At a perfect record, no weights in multiples of {} deter more than the free weights."
     if min(bends(premium)) < 0:
         return positive(allocate(returns, SHAPE_STEPS, deadline)), scope.format(f"1/{SHAPE_STEPS}")
     scope += f" This rests on a convex premium, as yours is at multiples of 1/{SHAPE_STEPS}."

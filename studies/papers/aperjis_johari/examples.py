@@ -24,8 +24,9 @@ def _window(point: Point) -> Finding | None:
     if not (market := case(only(point, *SELLER, "premium", "T"))):
         return None
     stated = {state: market.model.excess(ratings) for state, ratings in market.records.items()}
+    perfect = next(iter(stated.values()))
     return Finding(
-        Phrase(f"with weights {weights_text(market.weights)}, a lie gains ", [*stated.values()][0]),
+        Phrase(f"with weights {weights_text(market.weights)}, a lie gains ", perfect),
         Phrase("counting good ratings, it gains ", market.gain()),
         all(market.gain(state) == gain for state, gain in stated.items()),
         command=market.mechanism.command,
@@ -72,8 +73,8 @@ CLAIMS = (
         title="exponential smoothing",
         statement="Keeping a share alpha of the old score and giving the rest to the new rating is "
         "the score whose weights fall geometrically.",
-        formalisation="For a premium s^k, mechanism=sampled follows that recursion exactly. Its "
-        "gain and verdict are those of (6), summed over the endless weights.",
+        formalisation="For a premium s^k, mechanism=sampled has that recursion's mean premiums. "
+        "Its gain and verdict are those of (6), summed over the endless weights.",
         test=_exponential,
         witnesses=({"alpha": Fraction(4, 5)}, {"alpha": Fraction(9, 10)}),
         sample=_draw_exponential,

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from repgames.engine.errors import RepgamesError
+from repgames.engine.errors import RepgamesError, plural
 from repgames.engine.numbers import decimal_text
 from repgames.engine.parameters import definition
 from repgames.engine.parser import ValueLike, condition
@@ -27,7 +27,8 @@ from repgames.studies.papers.aperjis_johari import formulas
 from repgames.studies.papers.aperjis_johari.points import SELLER, draw_seller, only, reply_command
 
 _HALF = Fraction(1, 2)
-_MANY = 10**9  # Stands for the limit in the paper's hypotheses.
+# The limits in the paper's hypotheses are read at many ratings, where 0 means small.
+_MANY, _SMALL = 10**9, Fraction(1, 1000)
 _SHORTEST, _LONGEST = 16, 128
 
 
@@ -55,10 +56,12 @@ class FirstLie:
 
     def __str__(self) -> str:
         if self.found is None:
-            return f"no lie at a clean record; without the cut, none before {self.earliest} ratings"
-        until = "or more" if self.latest is None else f"to {self.latest}"
-        span = self.earliest if self.earliest == self.latest else f"{self.earliest} {until}"
-        return f"her first lie comes at {self.found} ratings; without the cut, surely at {span}"
+            until = plural(self.earliest, "rating")
+            return f"she never lies at a clean record (without the cut, not before {until})"
+        sure = f"no earlier than {self.earliest}"
+        if self.latest is not None:
+            sure += f" and no later than {self.latest}"
+        return f"her first lie comes after {plural(self.found, 'rating')} (without the cut, {sure})"
 
 
 class Lifetime:
@@ -126,9 +129,12 @@ def _solved(settings: tuple[tuple[str, ValueLike], ...]) -> Lifetime:
 
 
 def _comes_to_lie(point: Point) -> Finding | None:
-    market = lifetime(point)
-    if not market or not market.drop(_MANY) * 1000 < market.b(_MANY, _MANY) > Fraction(1, 1000):
+    if not (market := lifetime(point)):
         return None
+    top = market.b(_MANY, _MANY)
+    if top < _SMALL or market.drop(_MANY) > _SMALL * top:
+        return None
+    # Only the bound that the proof yields can show that a lie never comes.
     lie = market.first_lie
     agrees = lie.latest is not None or lie.by(market.bound(market.factor))
     if agrees is None:
@@ -144,9 +150,9 @@ def _ebay(point: Point) -> Finding | None:
 
 def _bounded(market: Lifetime, bound: int | None, mended: int | None) -> Finding | None:
     lie = market.first_lie
-    if (agrees := lie.by(bound)) is None:
+    if bound is None or (agrees := lie.by(bound)) is None:
         return None
-    paper = f"she lies by {bound} ratings"
+    paper = f"her first lie comes after at most {plural(bound, 'rating')}"
     return Finding(paper, str(lie), agrees, lie.by(mended), reply_command(market.settings))
 
 

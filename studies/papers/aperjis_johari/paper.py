@@ -33,8 +33,8 @@ PAPER = Paper(
     notes=(
         "Buyers are not strategic: a player Market pays the premium that the score dictates, and "
         "the seller's optimal policy is her best response to it. Values are present values.",
-        "q, which the paper uses without defining it for two values, is qH vH + (1 - qH) vL. The "
-        "cover at a record is what a lie costs later over what it brings now.",
+        "q is an item's mean value, qH vH + (1 - qH) vL. The cover at a record is what a lie costs "
+        "later over what it brings now.",
         "Weights are on finitely many ratings, but for Example 4. Whether a premium is convex, "
         f"concave or log-concave is judged at the multiples of 1/{SHAPE_STEPS}.",
     ),

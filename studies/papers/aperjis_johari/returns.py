@@ -81,10 +81,11 @@ def _low_threshold(point: Point) -> Finding | None:
 def _high_threshold(point: Point) -> Finding | None:
     if not (market := _step_case({"premium": _STEP, **point}, True)):
         return None
+    paper = "she never lies"
     if not _ENOUGH.holds(market.mechanism.game.values):
-        market = _in_the_limit(market)
+        market, paper = _in_the_limit(market), f"{paper} if qH and delta are near enough to 1"
     command = market.mechanism.command
-    return Finding("she never lies", market.verdict, market.honest, command=command)
+    return Finding(paper, market.verdict, market.honest, command=command)
 
 
 def _several_windows(point: Point) -> Finding | None:
