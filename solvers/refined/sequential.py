@@ -21,7 +21,11 @@ from repgames.solvers.refined.pure_search import pure_candidates
 from repgames.solvers.refined.reduction import Reduction
 from repgames.solvers.refined.sequence_form import movers
 from repgames.solvers.refined.signalling import Signalling
-from repgames.solvers.refined.subgame_perfect import subgame_perfect, subgame_roots
+from repgames.solvers.refined.subgame_perfect import (
+    approximation_notes,
+    subgame_perfect,
+    subgame_roots,
+)
 from repgames.solvers.refined.supports import Family, families
 from repgames.solvers.stage.nash import nash as nash_equilibria
 
@@ -71,7 +75,7 @@ def sequential(
         equilibria,
         complete=search.complete and not stopped,
         scope=scope + (f" that pass {REFINEMENTS[refine]}" if refine else ""),
-        notes=(*search.notes, *_exempt_notes(game)),
+        notes=(*search.notes, *approximation_notes(equilibria), *_exempt_notes(game)),
         stopped=stopped,
         refine=refine,
         rejected=tuple(found.rejected.values()),
@@ -154,7 +158,7 @@ class _Search:
         if nash is None and len(subgame_roots(self.core.tree)) > 1:
             self._add_candidates(self._solved_by(subgame_perfect))
         self._add_candidates(self._solved_by(nash_equilibria) if nash is None else nash)
-        if not self.found.kept:
+        if not (self.found.kept or self.found.rejected):
             self.notes.append("Every finite game has a sequential equilibrium, but none was found.")
 
     def _add_candidates(self, candidates: Equilibria | None) -> None:
@@ -173,10 +177,8 @@ class _Search:
         reached = {infoset.index for infoset in nash.on_path}
         options = []
         for infoset, weights in enumerate(nash.profile):
-            pure = (
-                [] if infoset in reached else [sure(a, len(weights)) for a in range(len(weights))]
-            )
-            options.append(dict.fromkeys([weights, *pure]))
+            count = 0 if infoset in reached else len(weights)
+            options.append(dict.fromkeys([weights, *(sure(a, count) for a in range(count))]))
         for profile in itertools.islice(itertools.product(*options), _MOST_COMPLETIONS):
             self.found.deadline.check()
             if self.found.offer(profile, nash.regret):

@@ -8,7 +8,7 @@ the payoffs that each top can have, so ties lose nothing, and equilibria appear 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -54,8 +54,14 @@ def subgame_perfect(
     equilibria = tuple(found[behavior] for behavior in sorted(found, reverse=True))
     scope = f"{'pure' if pure else 'extreme'} subgame-perfect equilibria"
     complete = not (stopped or tops.caveats)
-    notes = tuple(tops.caveats)
+    notes = (*tops.caveats.values(), *approximation_notes(equilibria))
     return Equilibria(game, "subgame-perfect", equilibria, complete, scope, notes, stopped)
+
+
+def approximation_notes(equilibria: Sequence[Equilibrium]) -> list[str]:
+    regrets = [each.regret for each in equilibria if not each.exact]
+    note = "An equilibrium in decimals is approximate: nobody gains more than {:.1e} by deviating."
+    return [note.format(float(max(regrets)))] if regrets else []
 
 
 def subgame_roots(tree: Tree) -> list[int]:
@@ -87,7 +93,7 @@ class _Tops:
                 self.ends[top[node]].append(node)
             else:
                 self.wide.add(top[node])
-        self.caveats: dict[str, None] = {}
+        self.caveats: dict[str, str] = {}  # The first of each kind.
         self.stopped = ""
         self._regret = ZERO  # The largest of any top's equilibria: above 0 only if in floats.
         self._solved: dict[tuple[int, tuple[Payoff, ...]], _Solved] = {}
@@ -151,8 +157,8 @@ class _Tops:
             self.deadline.message if self.deadline.expired else self.stopped or found.stopped
         )
         if not (found.complete or found.stopped):
-            note = f"The subgame at {self.game.tree.where(root)} may have other equilibria."
-            self.caveats[note] = None
+            note = f"The search may miss equilibria of the subgame at {self.game.tree.where(root)}."
+            self.caveats.setdefault("search", note)
         solved, payoffs = _Solved(), dict[int | None, Payoff]()
         for each in found:
             self._regret = max(self._regret, each.regret)
@@ -178,12 +184,11 @@ class _Tops:
         return play
 
     def _note_continuum(self, root: int) -> None:
-        if root and not self.pure and not any("continuum" in note for note in self.caveats):
-            note = (
+        if root and not self.pure and "continuum" not in self.caveats:
+            self.caveats["continuum"] = (
                 f"The subgame at {self.game.tree.where(root)} has a continuum of equilibrium "
                 "payoffs. Only its extreme ones were tried in the rest of the game."
             )
-            self.caveats[note] = None
 
     def largest_gain(self, behavior: Behavior) -> Fraction:
         """Checks a profile afresh, on the tree: the most that anyone gains in any top."""

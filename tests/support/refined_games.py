@@ -119,9 +119,15 @@ def two_deviators(bets):
 
 
 def from_gambit(slug):
-    """A tree of pygambit's catalogue, through our own reader."""
+    """A game of pygambit's catalogue, through our own reader."""
     import pygambit
 
     from repgames.games.files.reading import read_content
 
-    return read_content(pygambit.catalog.load(slug).to_efg().encode(), "game.efg", {})
+    game = pygambit.catalog.load(slug)
+    text, suffix = (
+        (game.to_efg(), "efg")
+        if isinstance(game, pygambit.ExtensiveGame)
+        else (game.to_nfg(), "nfg")
+    )
+    return read_content(text.encode(), f"game.{suffix}", {})

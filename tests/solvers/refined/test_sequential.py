@@ -201,6 +201,13 @@ def test_three_players_who_must_all_mix():
     assert only.profile == ((F(1, 2), F(1, 2)),) * 3
 
 
+@pytest.mark.parametrize("solve", [solvers.sequential, solvers.subgame_perfect])
+def test_an_irrational_equilibrium_is_marked_approximate(solve):
+    found = solve(from_gambit("journals/ijgt/nau2004/sec4"))
+    assert [each.exact for each in found] == [False]
+    assert "approximate" in str(found)
+
+
 def test_a_third_player_can_be_deterred_by_mixing_off_the_path():
     sides = {name: ["heads", "tails"] for name in ("Bob", "Cy")}
     pennies = simultaneous(sides, lambda b, c: leaf(0, int(b == c), int(b != c)))
