@@ -1,0 +1,123 @@
+"""The paper's table and figures, regenerated, and the true shares of false reports."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+
+from repgames.engine.charts import Chart, Series
+from repgames.engine.game import Game
+from repgames.engine.parser import expression
+from repgames.engine.tables import Cell, Phrase, Table
+from repgames.solvers.sets.frequency import signal_frequency
+from repgames.solvers.sets.payoff_set import payoff_set
+from repgames.solvers.stage.minmax import minmax
+from repgames.studies.papers.jurca_faltings import formulas as f
+from repgames.studies.papers.jurca_faltings import points, probes
+from repgames.studies.papers.jurca_faltings.equilibria import GAMMA
+from repgames.studies.papers.jurca_faltings.reputation import GAMMA_HAT, MU, V_HAT, K
+
+_DELTAS = ("1/2", "4/5", "17/20", "9/10", "19/20", "99/100")
+_PRIORS = tuple(Fraction(step, 100) for step in range(2, 61))
+_REBUILT = "At the pizza numbers, which are reconstructed."
+_NOT_A_BOUND = f"{_REBUILT} Theorem 1 does not hold in every equilibrium; see the audit."
+
+
+def exhibits() -> dict[str, Table | Chart]:
+    game = points.stage({})
+    chance = probes.deterring_chance(game)
+    counts = {mu: probes.doubtful_tests({}, mu, chance) for mu in _PRIORS}
+    floors = {k: probes.reputation_floor(game, k) for k in set(counts.values())}
+    shares = {k: probes.most_false_praise(game, floor) for k, floor in floors.items()}
+    gamma = probes.most_false_praise(game, minmax(game).values[probes.CLIENT])
+    rows = tuple(
+        (mu, k, float(floors[k]), float(shares[k]), float(min(gamma, shares[k])))
+        for mu, k in counts.items()
+        if (mu * 10).denominator == 1 and mu <= Fraction(2, 5)
+    )
+    least = Phrase("min(", GAMMA, ", ", GAMMA_HAT, ")")
+    return {
+        "table-1": _normal_form(game),
+        "figure-2": _region(game),
+        "figure-3": _tests(counts),
+        "figure-4": _bounds(gamma, {mu: shares[k] for mu, k in counts.items()}, least),
+        "reputation-bounds": Table(
+            "The bounds of Section 5", (MU, K, V_HAT, GAMMA_HAT, least), rows, (_NOT_A_BOUND,)
+        ),
+        "false-reports": _false_reports(game),
+    }
+
+
+def _floats(pairs: Iterable[Sequence[Fraction | float]]) -> tuple[tuple[float, float], ...]:
+    return tuple((float(x), float(y)) for x, y in pairs)
+
+
+def _normal_form(game: Game) -> Table:
+    (table,) = game.symbolic_normal_form().tables()
+    return dataclasses.replace(table, title="Table 1: the normal form")
+
+
+def _region(game: Game) -> Chart:
+    found = payoff_set(game, tolerance="1e-3")
+
+    def drawn(vertices: Iterable[Sequence[Fraction | float]]) -> tuple[tuple[float, float], ...]:
+        return _floats(vertex[::-1] for vertex in vertices)
+
+    outside, (_, widest) = found.minmax[0], max(found.feasible, key=lambda vertex: vertex[1])
+    lowest = min(vertex[0] for vertex in found.feasible)
+    return Chart(
+        "Figure 2: feasible payoffs and their Pareto frontier",
+        "provider's payoff",
+        "client's payoff",
+        (
+            Series("feasible", drawn(found.feasible), "backdrop"),
+            Series("PPE payoffs", drawn(found.inner), "area"),
+            Series("Pareto frontier", drawn(found.pareto_frontier)),
+            Series("minmax", drawn([(lowest, 0), (outside, 0), (outside, widest)]), "guide"),
+        ),
+        f"{_REBUILT} The paper does not compute the PPE payoffs; these are at δ = 0.95.",
+    )
+
+
+def _tests(counts: dict[Fraction, int]) -> Chart:
+    return Chart(
+        "Figure 3: the number of tests",
+        Phrase("prior of an honest reporter, ", MU),
+        K,
+        (Series(K, _floats(counts.items()), "step"),),
+        _NOT_A_BOUND,
+    )
+
+
+def _bounds(gamma: Fraction, shares: dict[Fraction, Fraction], least: Cell) -> Chart:
+    return Chart(
+        "Figure 4: bounds on the share of false reports",
+        Phrase("prior of an honest reporter, ", MU),
+        "share of rounds",
+        (
+            Series(least, _floats((mu, min(gamma, x)) for mu, x in shares.items()), "step"),
+            Series(GAMMA_HAT, _floats(shares.items()), "points"),
+            Series(GAMMA, _floats((mu, gamma) for mu in shares), "dashed"),
+        ),
+        _NOT_A_BOUND,
+    )
+
+
+def _false_reports(game: Game) -> Table:
+    rows = []
+    for delta in map(Fraction, _DELTAS):
+        patient = game.with_parameters(delta=delta)
+        found = signal_frequency(patient, probes.FALSE_PRAISE, tolerance="2e-3")
+        bounds = (None if x is None else round(x, 6) for x in (found.lower, found.upper))
+        rows.append((delta, *bounds, f.gamma(patient)))
+    return Table(
+        "The largest share of false reports in equilibrium",
+        (expression("delta"), "At least", "At most", "Proposition 3"),
+        tuple(rows),
+        (
+            "The discounted share of rounds in which low quality is reported as 1, over all PPE in "
+            "pure stage strategies with public lotteries and optimal play at every information "
+            f"set. The paper's bound is for Pareto-optimal ones, however patient. {_REBUILT}",
+        ),
+    )

@@ -1,0 +1,31 @@
+"""The audit of Jurca and Faltings (2007)."""
+
+from __future__ import annotations
+
+from repgames.engine.parser import condition
+from repgames.engine.tables import Phrase
+from repgames.games.papers.jurca_faltings import CITATION
+from repgames.studies.claims import Paper
+from repgames.studies.papers.jurca_faltings import equilibria, malicious, points, reputation, stage
+from repgames.studies.papers.jurca_faltings.exhibits import exhibits
+
+PAPER = Paper(
+    name=points.NAME,
+    title="Jurca and Faltings (2007)",
+    citation=CITATION,
+    parameters=(*points.STAGE, *points.TYPES, *points.MIXING),
+    claims=(*stage.CLAIMS, *equilibria.CLAIMS, *reputation.CLAIMS, *malicious.CLAIMS),
+    exhibits=exhibits,
+    notes=(
+        "The copy that we read had lost its digits and Greek letters. Symbols, formulas, numbering "
+        "and the pizza numbers are reconstructed, so a formula that holds is ours as much as the "
+        "authors'. Every violation concerns a statement that survives in words.",
+        Phrase(
+            "Payoffs are averages a period, the client's first. Trade pays both sides more than an "
+            "outside option that is itself worth buying; Sections 5 and 6 also assume ",
+            condition("eps_bar > p"),
+            ". PPE are perfect public equilibria; their sets are computed in pure stage strategies "
+            "with public lotteries.",
+        ),
+    ),
+)

@@ -1,0 +1,106 @@
+"""The engine's side of the claims: questions put to the general solvers."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Mapping
+from fractions import Fraction
+from typing import Any
+
+from repgames.engine.automata import Automaton, automaton
+from repgames.engine.behavior import named_behavior
+from repgames.engine.errors import RepgamesError
+from repgames.engine.game import Game
+from repgames.engine.learning import posteriors
+from repgames.engine.lotteries import LotteryLike
+from repgames.engine.numbers import ZERO
+from repgames.games.papers.jurca_faltings_stage import CHEATING, HONEST
+from repgames.solvers.repeated.check import check
+from repgames.solvers.repeated.feasible import Optimum, best_lottery, pure_outcomes
+from repgames.solvers.stage.minmax import minmax
+from repgames.studies.claims import Point
+from repgames.studies.papers.jurca_faltings import points
+
+CLIENT, PROVIDER = 0, 1
+COMMITMENT = {name: HONEST[name] for name in ("trade", "report low", "report high")}
+FALSE_PRAISE, FALSE_BLAME = "low 1", "high 0"
+_MOST_TESTS = 100
+
+
+def always(play: Mapping[str, LotteryLike]) -> Automaton:
+    return automaton("always", {"always": {"play": play}})
+
+
+def provider_best(game: Game) -> Optimum:
+    """His best feasible payoff that leaves both players their minmax."""
+    floors = dict(enumerate(minmax(game).values))
+    found = best_lottery(pure_outcomes(game), lambda each: each.payoffs[PROVIDER], floors)
+    assert found  # A stage equilibrium meets the floors.
+    return found
+
+
+def most_false_praise(game: Game, floor: Fraction) -> Fraction:
+    """The largest share of rounds with low quality reported as 1 that leaves the client `floor`."""
+    found = best_lottery(
+        pure_outcomes(game), lambda each: each.signals.get(FALSE_PRAISE, ZERO), {CLIENT: floor}
+    )
+    assert found  # No floor of ours exceeds what efficient trade gives her.
+    return found.value
+
+
+def deterring_chance(game: Game) -> Fraction:
+    """The chance of a 0 at which one last test and a refund are worth the same to the provider.
+
+    A 0 or a refund leads to efficient trade for ever, and a 1 to his best feasible payoff.
+    """
+    lottery = provider_best(game).lottery
+    exploits = {f"exploit {i}": weight for i, (_, weight) in enumerate(lottery)}
+    states: dict[str, Any] = {"trust": {"play": HONEST}}
+    for name, (outcome, _) in zip(exploits, lottery, strict=True):
+        states[name] = {"play": named_behavior(game.tree, outcome.behavior)}
+
+    def gain(report: str) -> Fraction:
+        moves = {"l": "trust", "low 0": "trust", FALSE_PRAISE: exploits}
+        last = {"play": {**HONEST, "report low": report}, "next": moves}
+        found = check(game, automaton("last", {"last": last, **states}))
+        return Fraction(found.gains("last")["e1 low"]["d"])
+
+    praised, blamed = gain("1"), gain("0")
+    return praised / (praised - blamed)
+
+
+def typed_play(normal: Mapping[str, LotteryLike], provider: Mapping[str, str]) -> dict[str, Any]:
+    """A profile of the game with types, in which the malicious client always reports 0."""
+    malicious = {**COMMITMENT, "report high": "0"}
+    clients = {"normal": {**COMMITMENT, **normal}, "committed": COMMITMENT, "malicious": malicious}
+    return {
+        **{name: action for name, action in provider.items() if name not in COMMITMENT},
+        **{f"{kind} {name}": act for kind, play in clients.items() for name, act in play.items()},
+    }
+
+
+def doubtful_tests(point: Point, mu: Fraction, chance: Fraction) -> int:
+    """How many reports of 0 in a row the provider can have expected with at most this chance.
+
+    His belief rises slowest when the normal type mimics as often as that chance allows.
+    """
+    for count in range(_MOST_TESTS):
+        if mu > chance:
+            return count
+        mimic = (chance - mu) / (1 - mu)
+        play = typed_play({"report low": {"0": mimic, "1": 1 - mimic}}, CHEATING)
+        mu = posteriors(points.typed(point, mu=mu, mu_m=0), play, 1)["low 0",]["committed"]
+    raise RepgamesError(f"this claim is tested where the bound is under {_MOST_TESTS} deliveries")
+
+
+def reputation_floor(game: Game, k: int) -> Fraction:
+    """The continuation at which reporting 1 is as good to the client as sitting out k tests."""
+    names = [*(f"test {i}" for i in range(k)), "trust"]
+    states: dict[str, Any] = {"trust": {"play": HONEST}}
+    for name, following in itertools.pairwise(names):
+        moves = {"low 0": following, FALSE_PRAISE: "trust"}
+        states[name] = {"play": {**CHEATING, "report low": "0"}, "next": moves}
+    found = check(game, automaton(names[0], states))
+    # Her gain from a 1 moves with its continuation, here efficient trade, at the rate delta.
+    gain = Fraction(found.gains(names[0])["report low"]["1"])
+    return Fraction(found.values["trust"][CLIENT]) - gain / game.discount_factors[CLIENT]

@@ -1,0 +1,192 @@
+"""Section 4, up to Proposition 1: the stage game, and the payoffs that repetition could give."""
+
+from __future__ import annotations
+
+import itertools
+from fractions import Fraction
+
+from repgames.engine.parser import expression
+from repgames.engine.results.equilibria import Equilibria
+from repgames.engine.tables import Payoffs, Phrase
+from repgames.solvers.refined.sequential import sequential
+from repgames.solvers.refined.subgame_perfect import subgame_perfect
+from repgames.solvers.repeated.feasible import pure_outcomes
+from repgames.solvers.sets.payoff_set import payoff_set
+from repgames.solvers.stage.minmax import minmax
+from repgames.studies.claims import Claim, Finding, Point
+from repgames.studies.papers.jurca_faltings import formulas as f
+from repgames.studies.papers.jurca_faltings import points, probes
+
+V_BAR = expression("V_bar")
+ROUNDING = 1e-9  # A payoff set's vertices are floats.
+_PATIENT = Fraction(99, 100)
+_GOOD_OUTSIDE = {"rho": "3/200"}
+
+
+def _table(point: Point) -> Finding:
+    game = points.stage(point)
+    form = game.normal_form()
+    clients, providers = (each.names for each in form.strategies)
+    wrong = [
+        f"({clients[i]}; {providers[j]})"
+        for i, j in form.profiles()
+        if form.payoffs((i, j)) != f.cell(game, clients[i], providers[j])
+    ]
+    engine = f"differs at {', '.join(wrong)}" if wrong else f"the same {form.summary()}"
+    return Finding("5 x 6 cells", engine, not wrong, command=points.again(point, "normal-form"))
+
+
+def _trading(found: Equilibria) -> int:
+    return sum(each.behavior["trade"]["in"] > 0 for each in found.equilibria)
+
+
+def _unique(point: Point) -> Finding:
+    game = points.stage(point)
+    perfect, refined = subgame_perfect(game, pure=True), sequential(game)
+    count, trading = len(perfect.equilibria), _trading(perfect)
+    return Finding(
+        "one equilibrium, in which she stays out",
+        f"{count} pure subgame-perfect equilibria, of which she orders in {trading}; "
+        f"{len(refined.equilibria)} sequential",
+        count == 1 and not trading,
+        refined.complete and len(refined.equilibria) == 1 and not _trading(refined),
+        points.again(point, "solve", "--concept", "subgame-perfect", "--pure"),
+    )
+
+
+def _minimax(point: Point) -> Finding:
+    game = points.stage(point)
+    paper, engine = (f.at(f.OUTSIDE, game), Fraction(0)), minmax(game).values
+    again = points.again(point, "minmax")
+    return Finding(Payoffs(paper), Payoffs(engine), paper == engine, command=again)
+
+
+def _corners(corners: tuple[tuple[Fraction, ...], ...]) -> Phrase:
+    return Phrase.join("; ", map(Payoffs, corners))
+
+
+def _frontier(point: Point) -> Finding:
+    game = points.stage(point)
+    paper = tuple(f.pair(each, game) for each in (f.SHIRKING, f.DELIVERING, f.EFFICIENT))
+    # The feasible set does not depend on patience, and with none the rest is quickest.
+    engine = payoff_set(game.with_parameters(delta=0)).pareto_frontier
+    return Finding(_corners(paper), _corners(engine), paper == engine)
+
+
+def _best(point: Point) -> Finding:
+    game = points.stage(point)
+    paper, engine = f.best(game), probes.provider_best(game).value
+    return Finding(paper, engine, paper == engine)
+
+
+def _product(point: Point) -> Finding:
+    outcomes = pure_outcomes(points.stage(point))
+    signals = {each.strategies: each.signals for each in outcomes}
+    clients, providers = (dict.fromkeys(names) for names in zip(*signals, strict=True))
+    paper = "whether two of his strategies look alike does not depend on hers"
+    for one, other in itertools.combinations(providers, 2):
+        alike = {signals[hers, one] == signals[hers, other]: hers for hers in clients}
+        if len(alike) > 1:
+            engine = f"'{one}' and '{other}' do under '{alike[True]}', but not '{alike[False]}'"
+            return Finding(paper, engine, False, command=points.again(point, "show"))
+    return Finding(paper, "nor does it", True)
+
+
+def _folk(point: Point) -> Finding:
+    settings = {**point, "delta": _PATIENT}
+    game = points.stage(settings)
+    low, high = payoff_set(game, within_stage="nash", tolerance="1e-3").best("Provider")
+    return Finding(
+        Phrase("he gets at most ", float(f.best(game)), ", and nearly that if patient"),
+        Phrase("between ", low, " and ", high, " at a discount factor of 0.99"),
+        low <= f.best(game) + ROUNDING,
+        command=points.again(settings, "payoff-set", "--within-stage", "nash"),
+    )
+
+
+CLAIMS = (
+    Claim(
+        id="jurca-faltings/table-1",
+        title="the normal form",
+        statement="Table 1 is the normal form of the tree in Figure 1.",
+        formalisation="Each cell of the tree's reduced normal form against the table's formula.",
+        test=_table,
+        sample=points.draw,
+        samples=4,
+    ),
+    Claim(
+        id="jurca-faltings/section-4.2-stage",
+        title="one interaction",
+        statement="The stage has one subgame-perfect equilibrium, in which the client stays out.",
+        formalisation="All pure subgame-perfect equilibria, and all sequential ones, mixed or not.",
+        test=_unique,
+        sample=points.draw,
+        samples=3,
+        correction=(
+            "It has one sequential equilibrium, which is what the paper's argument shows. She "
+            "cannot see his effort, so her threat to report low quality starts no subgame."
+        ),
+        slip=True,
+    ),
+    Claim(
+        id="jurca-faltings/section-4.2-minimax",
+        title="the minimax payoffs",
+        statement=Phrase("The client can be held to ", f.OUTSIDE, ", and the provider to 0."),
+        formalisation="The minmax in mixed strategies.",
+        test=_minimax,
+        sample=points.draw,
+    ),
+    Claim(
+        id="jurca-faltings/figure-2",
+        title="the Pareto frontier",
+        statement=(
+            "The frontier joins three profiles, in which the client orders and reports 1: the "
+            "provider shirks and delivers, works and delivers, or works and refunds low quality."
+        ),
+        formalisation="The undominated vertices of the feasible set.",
+        test=_frontier,
+        sample=points.draw,
+        samples=4,
+    ),
+    Claim(
+        id="jurca-faltings/section-4.2-best",
+        title="the provider's best payoff",
+        statement=Phrase(
+            "His best feasible, individually rational payoff ", V_BAR, " is ", f.BEST_IF_GOOD,
+            " if ", f.GOOD_OUTSIDE, ", and otherwise ", f.BEST_OTHERWISE, ".",
+        ),
+        formalisation="An exact linear program over lotteries of the game's pure profiles.",
+        test=_best,
+        witnesses=(_GOOD_OUTSIDE, {"rho": "1/50"}),
+        sample=points.draw,
+    ),
+    Claim(
+        id="jurca-faltings/section-4.2-product",
+        title="product structure",
+        statement=(
+            "The public outcome splits into two parts, each distributed according to one "
+            "player's strategy alone, so the folk theorem of Fudenberg, Levine and Maskin applies."
+        ),
+        formalisation=(
+            "If so, two strategies of the provider that give one distribution of outcomes against "
+            "some strategy of the client give one against all of them."
+        ),
+        test=_product,
+        correction=(
+            "A client who stays out hides all that the provider would do. The folk theorem needs "
+            "another argument here; nothing that we compute contradicts its conclusion."
+        ),
+    ),
+    Claim(
+        id="jurca-faltings/section-4.2-folk",
+        title="the folk theorem",
+        statement=Phrase(
+            "Patient players can reach any feasible, individually rational payoffs in a PPE, so "
+            "the provider's best PPE payoff is ", V_BAR, ".",
+        ),
+        formalisation="Bounds on his best PPE payoff, which must not exceed the formula.",
+        test=_folk,
+        witnesses=(_GOOD_OUTSIDE,),
+        unchecked="That the limit is reached: no one discount factor can confirm or refute it.",
+    ),
+)  # fmt: skip
