@@ -51,9 +51,11 @@ def _stage(point: Point) -> Finding:
     )
 
 
-def _surplus(point: Point) -> Finding:
+def _surplus(point: Point) -> Finding | None:
     game = points.binary(point).game
     w1, w2, c = (game.values[name] for name in ("w1", "w2", "c"))
+    if w2 <= c:
+        return None
     bids = dict.fromkeys(game.short_run, "1/2")
     behavior = read_behavior(game, {**bids, "effort": {"cooperate": _HALF, "cheat": _HALF}})
     seller, *buyers = expected_payoffs(game, behavior)
@@ -100,6 +102,7 @@ def _bids_in_the_open(node: Node, bids: str = "") -> Node:
 def _private_bound(point: Point) -> Finding:
     settings = points.only(point, ("w1", "w2", *points.SHARED))
     market = Market("dellarocas", {**settings, "levels": "0, 1"})
+    points.require_assumptions(market.game)
     informed = market.game.replace(root=_bids_in_the_open(market.game.root), automata={})
     paper = stated_bound(market.game)
     low, high = _tops(market, payoff_set(informed))
@@ -151,7 +154,7 @@ CLAIMS = (
         id="dellarocas/section-3.1",
         title="how the surplus is shared",
         statement="If the seller cooperates with probability s, he earns s(w2 - c) and the "
-        "winner s(w1 - w2), so what helps him helps the buyers.",
+        "winner s(w1 - w2), so if w2 > c, more cooperation helps everybody.",
         formalisation="The expected payoffs of the seller and of all bidders at s = 1/2.",
         test=_surplus,
         witnesses=({"bidders": 3},),
@@ -198,8 +201,9 @@ CLAIMS = (
         id="dellarocas/prop-2",
         title="expulsion by lot",
         statement=Phrase(
-            "Expelling after a bad report with probability ", f.PI, " is a PPE worth V*. Below "
-            "the margin of Proposition 1, no probability sustains cooperation.",
+            "If ", RHO, " is at least ", f.MARGIN, ", expelling after a bad report with "
+            "probability ", f.PI, " is a PPE worth V*. Below that margin, no probability sustains "
+            "cooperation.",
         ),
         formalisation="The automaton 'expulsion' is checked at that probability. Below the "
         "margin it must fail at pi = 1, and no continuation values may enforce cooperation.",

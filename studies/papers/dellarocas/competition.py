@@ -22,7 +22,9 @@ _UNPUBLISHED = "The prices of competing auctions come from an unpublished model 
 
 
 def _duopoly(settings: Point) -> Mechanism:
-    return Mechanism("dellarocas-competition", "window", settings)
+    duopoly = Mechanism("dellarocas-competition", "window", settings)
+    points.require_assumptions(duopoly.game)
+    return duopoly
 
 
 def _monopoly(point: Point, **valuations: ValueLike) -> Market:
@@ -71,7 +73,7 @@ def equal_sellers(point: Point, buyers: int) -> tuple[Mechanism, Mechanism]:
 
 
 def _many_buyers(point: Point) -> Finding | None:
-    buyers = int(_duopoly(points.only(point, ["m"])).game.about.fixed["m"])
+    buyers = int(_duopoly(points.only(point, (*points.SHARED, "m"))).game.about.fixed["m"])
     if buyers % 2 or not 6 <= buyers <= MOST_BUYERS // _GROWTH:
         raise RepgamesError(f"this claim is tested at an even m from 6 to {MOST_BUYERS // _GROWTH}")
     pairs = [equal_sellers(point, m) for m in (buyers, _GROWTH * buyers)]
@@ -94,8 +96,9 @@ CLAIMS = (
     Claim(
         id="dellarocas/prop-9",
         title="competition averages to a monopoly",
-        statement="In a symmetric PPE, a seller's value, averaged over his rivals' records, is "
-        "that of a monopolist whose w2 is his average price on a good record.",
+        statement="Take a symmetric PPE with finitely many records, in which all values are "
+        "positive. A seller's value, averaged over his rivals' records, is that of a monopolist "
+        "whose w2 is his average price on a record at which the monopolist cooperates fully.",
         formalisation="Two sellers, a window of one rating, less than full cooperation after a bad "
         "one, and tables of valuations under which the two records are independent. The "
         "monopolist's values on a good and on a bad record are compared with the averages.",
@@ -108,11 +111,13 @@ CLAIMS = (
     ),
     Claim(
         id="dellarocas/prop-9-proof",
-        title="the same, for any table of prices",
-        statement="The proof uses nothing about the table of valuations, so it claims the result "
-        "for every table.",
+        title="a step in its proof",
+        statement="Averaging a seller's equations (29) and (30) over his rivals' records gives "
+        "(31), which are a monopolist's.",
         formalisation="As for Proposition 9, on tables in which a good record raises a seller's "
-        "valuation and lowers his rival's. They need not arise from the unpublished model.",
+        "valuation and lowers his rival's. The step assumes nothing about the table, but ours "
+        "need not arise from the unpublished model. So a violation shows a gap in the proof, and "
+        "does not refute Proposition 9.",
         test=lambda point: _against_monopoly(point, independent=False),
         witnesses=(_INDEPENDENT,),
         sample=lambda rng: {**_draw_table(rng), **rng.choice(({}, _INDEPENDENT))},
@@ -125,7 +130,8 @@ CLAIMS = (
         statement="As the m buyers grow many, each of n sellers comes to act and earn as a "
         "monopolist with m/n buyers.",
         formalisation="Two sellers whom buyers pick at random, as they would at equal "
-        "reputations. The gap to the monopolist's value must halve when m is quadrupled.",
+        "reputations. The gap to the monopolist's value must halve when m is quadrupled; that "
+        "rate is ours, not the paper's.",
         test=_many_buyers,
         witnesses=({"m": 20}, {"m": 200}),
         sample=lambda rng: {**points.draw(rng), "m": 2 * rng.randint(3, 30)},

@@ -31,15 +31,23 @@ def exhibits() -> dict[str, Table | Chart]:
 
 def _stage() -> Table:
     tree = points.binary({}).game.tree
-    moves = [(tree.players[each.player], ", ".join(each.actions)) for each in tree.infosets]
-    moves.append(("Chance", ", ".join(tree.signals)))
+    *bids, effort = (
+        f"{tree.players[each.player]}: {', '.join(each.actions)}" for each in tree.infosets
+    )
+    steps = (
+        ("The seller offers a good", "no move"),
+        ("His profile is published", "the automaton's state"),
+        ("Buyers bid in a second-price auction", "; ".join(bids)),
+        ("The seller chooses his effort", effort),
+        ("The winner reports", f"Chance: {', '.join(tree.signals)}"),
+    )
     return Table(
         "Table 1: the stage game",
-        ("Step", "Who moves", "Choices"),
-        tuple((step, *move) for step, move in enumerate(moves, 1)),
+        ("Step", "In the paper", "In the game"),
+        tuple((number, *step) for number, step in enumerate(steps, 1)),
         (
-            "The seller's published profile is the automaton's state. A bid is a share of the "
-            "bidder's valuation; nobody sees it before moving. Chance's report is the signal.",
+            "A bid is a share of the bidder's valuation; nobody sees it before moving. The report "
+            "is the public signal.",
         ),
     )
 
@@ -47,9 +55,10 @@ def _stage() -> Table:
 def _report_sets() -> Table:
     market = points.silent({"eta_minus": "1/4"})
     rows: list[tuple[Cell, ...]] = []
-    for names in f.SET_CHANCES:
+    for number, names in enumerate(f.SET_CHANCES, 1):
         a, b = f.chances(market.reports, names).values()
-        rows.append((", ".join(names), a, b, b - a, market.bound(names) if a < b else None))
+        best = market.bound(names) if a < b else None
+        rows.append((f"S{number}: {', '.join(names)}", a, b, b - a, best))
     return Table(
         "The sets of reports that could count as bad (proof of Proposition 7)",
         ("Set S", "a(S)", "b(S)", "b(S) - a(S)", "Best value"),

@@ -25,5 +25,7 @@ PAPER = Paper(
         ),
         "Bidders have the expected top valuations, and bid a share of them. Equilibria are "
         "perfect public ones (PPE), also where the paper says sequential.",
+        "Every proposition and the corollary are audited; of the remarks and the steps of proofs, "
+        "only those listed.",
     ),
 )  # fmt: skip

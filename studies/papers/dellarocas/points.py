@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from repgames.engine.errors import RepgamesError
 from repgames.engine.expressions import Value, evaluate
+from repgames.engine.game import Game
 from repgames.engine.parser import ValueLike
 from repgames.studies.claims import Point, between
 from repgames.studies.design.sanctions import Market
@@ -50,11 +51,18 @@ def graded(point: Point) -> Market:
 
 def _market(name: str, settings: Point, longest: int = _LONGEST) -> Market:
     market = Market(name, settings)
-    if not market.game.values["delta"]:
-        raise RepgamesError("the paper's formulas divide by delta")
+    require_assumptions(market.game)
     if market.length > longest:
         raise RepgamesError(f"this claim is tested on windows of up to {longest} ratings")
     return market
+
+
+def require_assumptions(game: Game) -> None:
+    """Refuse what the games allow but the paper does not: it is no evidence either way."""
+    if not game.values["delta"]:
+        raise RepgamesError("the paper's formulas divide by delta")
+    if game.values.get("alpha") == 0 or game.values.get("beta") == 1:
+        raise RepgamesError("the paper assumes 0 < alpha < beta < 1, in its equation (1)")
 
 
 def draw(rng: random.Random) -> dict[str, Fraction]:

@@ -178,10 +178,13 @@ CLAIMS = (
         statement=Phrase(
             "With any finite set of reports, no equilibrium is worth more than ", f.SET_VALUE,
             ", where a and b are the chances, under cooperation and cheating, of the set with the "
-            "least a/b among those for which ", RHO, " is at least ", f.SET_MARGIN, ".",
+            "least a/b among those for which a < b and ", RHO, " is at least ", f.SET_MARGIN,
+            ". If there is no such set, the bound is 0.",
         ),
-        formalisation=f"{_OPTIMUM} The reports are those of dellarocas-ratings, or of "
-        "dellarocas-missing where the point sets eta_plus, eta_minus, alpha or beta.",
+        formalisation=f"{_OPTIMUM} That score is the paper's own program (23). The lottery is not "
+        "essential: a spell of partial cooperation can replace it. The reports are those of "
+        "dellarocas-ratings, or of dellarocas-missing where the point sets eta_plus, eta_minus, "
+        "alpha or beta.",
         test=_bad_set,
         witnesses=(_RARE_COMPLAINTS, {"c": "1.65"}),
         sample=_draw_reports,
@@ -201,14 +204,17 @@ CLAIMS = (
         sample=_draw_reports,
         samples=4,
         slip=True,
-        correction="The two sets are swapped in print; the text that follows has them right.",
+        correction="The two sets are swapped in the transcription that we read; the text that "
+        "follows has them right.",
     ),
     Claim(
         id="dellarocas/corollary-1",
         title="comparing two report sets",
-        statement="Of two mechanisms, the one whose bad set has the lower a/b is worth more.",
+        statement="One mechanism is worth more than another exactly when its bad set, chosen as "
+        "in Proposition 6, has the lower a/b.",
         formalisation="The first has the reports of Proposition 6. The second has two, with "
-        "error rates alpha_rival = 1/4 and beta_rival = 3/4. Each is given its best rule.",
+        "error rates alpha_rival = 1/4 and beta_rival = 3/4. Each is given its best rule: the "
+        "command shows the first's, and the second's is that of Proposition 2.",
         test=_comparison,
         witnesses=(_RARE_COMPLAINTS,),
         sample=_draw_reports,
@@ -219,8 +225,9 @@ CLAIMS = (
         id="dellarocas/prop-7",
         title="the bound with missing feedback",
         statement=Phrase(
-            "The bound is V* if ", RHO, " is at least ", f.LENIENT_MARGIN, "; else ",
-            f.STRICT_VALUE, " if it is at least ", f.STRICT_MARGIN, "; and 0 below ",
+            "Satisfied buyers report with chance ", Expr(("eta_plus",)), ", and the others with ",
+            Expr(("eta_minus",)), ". The bound is V* if ", RHO, " is at least ", f.LENIENT_MARGIN,
+            "; else ", f.STRICT_VALUE, " if it is at least ", f.STRICT_MARGIN, "; and 0 below ",
             f.NO_TRADE_MARGIN, ".",
         ),
         formalisation=_OPTIMUM,
@@ -254,25 +261,28 @@ CLAIMS = (
     ),
     Claim(
         id="dellarocas/prop-8",
-        title="no news is good news",
+        title="no news is good news (window)",
         statement=Phrase(
-            "If ", RHO, " is at least ", f.LENIENT_MARGIN, ", then under expulsion and under a "
-            "window alike, counting a missing report as good attains V*; counting it as bad gives "
+            "If ", RHO, " is at least ", f.LENIENT_MARGIN, ", and the mechanism is expulsion or "
+            "a window, counting a missing report as good attains V*; counting it as bad gives "
             "less, unless every satisfied buyer reports.",
         ),
-        formalisation="The best rule s(z) for a window under each policy, found as for "
-        "Proposition 3.2. Expulsion is the next claim.",
+        formalisation="We read it as a claim about each mechanism, since Section 4.2 says that "
+        "both attain the bound. Read as one about the better of the two, it holds: see the next "
+        "claim. Here each policy has the best rule s(z) for a window of N ratings, found as for "
+        "Proposition 3.2.",
         test=_window_policies,
-        witnesses=({"eta_plus": "9/10", "eta_minus": "1/4"}, {"eta_plus": 1}),
+        witnesses=({"eta_plus": "9/10", "eta_minus": "1/4", "N": 1}, {"eta_plus": 1}),
         sample=_draw_silent_window,
         correction=Phrase(
-            "It holds for expulsion. A window needs a margin of ", f.LENIENT_WINDOW_MARGIN,
-            "; below that, counting a missing report as bad can be the better policy.",
+            "It holds for expulsion, and for a window if ", RHO, " is at least ",
+            f.LENIENT_WINDOW_MARGIN, ". Below that, counting a missing report as bad can be the "
+            "better policy.",
         ),
     ),
     Claim(
         id="dellarocas/prop-8-expulsion",
-        title="the same, for expulsion alone",
+        title="no news is good news (expulsion)",
         statement="Proposition 8, where the mechanism is expulsion by lot.",
         formalisation="The best expulsion rule under each policy, which must pass the check.",
         test=_expulsion_policies,

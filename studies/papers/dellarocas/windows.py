@@ -100,7 +100,8 @@ def _free_identities(point: Point) -> Finding:
 
 def _fee(point: Point) -> Finding | None:
     market = points.windowed(point)
-    if (window := _linear(market)) is None:
+    window = _linear(market)
+    if window is None or f.margin(market.game) == f.at(f.WINDOW_MARGIN, market.game):
         return None
     fee = f.at(f.FEE, market.game)
     paper = fee, f.at(f.BEST, market.game) - fee
@@ -181,20 +182,25 @@ CLAIMS = (
     Claim(
         id="dellarocas/prop-3.2",
         title="a thinner margin falls short",
-        statement="Below that margin, every PPE under the window is worth less than V*.",
+        statement=Phrase(
+            "If ", RHO, " is below ", f.WINDOW_MARGIN, ", every PPE under the window is worth "
+            "less than V*.",
+        ),
         formalisation="Where V* > 0, the best of all rules s(z) is found by linear programs, one "
         "for each choice of the z at which the seller cooperates, mixes and cheats.",
         test=_thin_margin,
         witnesses=({"N": 2, "w2": "10000/16677"}, {"N": 2, "w2": "0.62"}),
         sample=_draw_thin,
         samples=6,
-        correction="It holds except at isolated margins, where a rule such as s = (1, 0, 0) "
-        "happens to punish just enough. The proof takes the seller to be indifferent on every "
-        "record, which he need not be where s(z) = 0.",
+        correction="Among the rules s(z), which are all that the proof or we consider, it holds "
+        "except at isolated margins, where a rule such as s = (1, 0, 0) happens to punish just "
+        "enough. The proof takes the seller to be indifferent on every record, which he need not "
+        "be where s(z) = 0. An exception counts as isolated if it vanishes when c moves by a "
+        "millionth either way.",
     ),
     Claim(
         id="dellarocas/footnote-14",
-        title="longer windows need more margin",
+        title="the linear rule's margin by N",
         statement="The margin that the linear rule needs rises with N.",
         formalisation="At the least margin stated for N, 'window' must pass for N; and fail for "
         "N + 1, and for N if the cost rises by 0.1%.",
@@ -217,8 +223,9 @@ CLAIMS = (
         id="dellarocas/prop-4",
         title="the entrance fee",
         statement=Phrase(
-            "A fee of ", f.FEE, " protects the window from changes of identity. A newcomer is "
-            "left with V* less the fee, which falls as N grows.",
+            "If ", RHO, " exceeds the margin of Proposition 3, a fee of ", f.FEE, " protects the "
+            "window from changes of identity. A newcomer is left with V* less the fee, and so "
+            "with less as N grows.",
         ),
         formalisation="The fee must equal the gap between the best and the worst record; pass "
         "the check in dellarocas-identities; fail it when cut by 0.1%; and leave less than for "
@@ -231,9 +238,13 @@ CLAIMS = (
     Claim(
         id="dellarocas/prop-5",
         title="the bound with free identities",
-        statement=Phrase("No mechanism leaves a newcomer more than V* less ", f.PUNISHMENT, "."),
+        statement=Phrase(
+            "If ", RHO, " exceeds ", f.MARGIN, " and a new identity is free, no mechanism leaves a "
+            "newcomer more than V* less ", f.PUNISHMENT, ".",
+        ),
         formalisation="One linear program maximises the newcomer's value, with every continuation "
-        "between it and the best value. The automaton 're-entry' must attain it.",
+        "between it and the best value. The automaton 're-entry' must attain it. The paper's "
+        "window of one rating does so too, but only at the wider margin of Proposition 4.",
         test=_newcomer,
         witnesses=({"w2": "0.62"},),
         sample=points.draw,
@@ -242,13 +253,15 @@ CLAIMS = (
     Claim(
         id="dellarocas/prop-5-proof",
         title="the program in its proof",
-        statement="That bound solves the program of Proposition 1 with v ≤ u(r) for v ≥ u(r).",
+        statement="The bound of Proposition 5 solves the linear program of Proposition 1, once "
+        "v ≥ u(r) is replaced by v ≤ u(r). Here v is the value and u(r) that after report r.",
         formalisation="That program, with the incentive constraints taken from the game.",
         test=_newcomer_program,
         sample=points.draw,
         samples=4,
         slip=True,
-        correction="Keep both bounds: every continuation lies between the newcomer's value and "
-        "the best value. Without the upper one, promises can grow without limit.",
+        correction="The proposition stands. Keep both bounds: every continuation lies between "
+        "the newcomer's value and the best value. Without the upper one, promises can grow "
+        "without limit.",
     ),
 )  # fmt: skip

@@ -3,7 +3,8 @@ from fractions import Fraction as F
 
 import pytest
 
-from repgames import exports
+from repgames import exports, games, solvers
+from repgames.engine.automata import automaton
 from repgames.engine.errors import RepgamesError
 from repgames.engine.results.base import jsonable
 from repgames.studies.auditing import audit
@@ -101,7 +102,7 @@ def test_a_corrupted_formula_is_caught(monkeypatch, formula, name, factor):
 @pytest.mark.parametrize(
     "settings",
     [
-        {"alpha": 0, "beta": 1},
+        {"alpha": "1/1000", "beta": "999/1000"},
         {"c": 3, "N": 3},
         {"delta": 0},
         {"eta_minus": 0, "m": 7},
@@ -117,6 +118,45 @@ def test_a_point_at_the_edge_is_judged_or_refused(claims, settings):
         known = claims[claim.id.removeprefix("dellarocas/")]
         assert not found or found.agrees or known.violations, claim.id
         assert not found or found.corrected is not False, claim.id
+
+
+@pytest.mark.parametrize("settings", [{"alpha": 0}, {"beta": 1}])
+def test_a_point_that_the_paper_excludes_is_no_evidence(settings):
+    for claim in PAPER.claims:
+        with pytest.raises(RepgamesError, match="assumes 0 < alpha < beta < 1"):
+            claim.test(settings)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings"),
+    [("section-3.1", {"c": 2}), ("prop-4", {"c": "1.53"}), ("prop-5", {"c": "153/91"})],
+)
+def test_a_strict_hypothesis_excludes_its_boundary(name, settings):
+    (claim,) = (each for each in PAPER.claims if each.id == f"dellarocas/{name}")
+    assert claim.test(settings) is None
+
+
+def test_the_counterexample_to_proposition_6_needs_no_lottery():
+    game = games.load("dellarocas-missing", eta_minus="1/25", levels="0, 946/1071, 1")
+
+    def play(level):
+        effort = {"cooperate": level, "cheat": 1 - level}
+        return {"Bidder 1": str(level), "Bidder 2": str(level), "effort": effort}
+
+    moves = {"good": "trusted", "none": "doubted", "bad": "expelled"}
+    states = {
+        "trusted": {"play": play(1), "next": moves},
+        "doubted": {"play": play(F(946, 1071)), "next": moves},
+        "expelled": {"play": play(0)},
+    }
+    found = solvers.check(game, automaton("trusted", states))
+    assert (found.equilibrium, found.present_value[0]) == (True, F(1625, 119))
+
+
+def test_a_longer_window_does_not_rescue_proposition_8():
+    (claim,) = (each for each in PAPER.claims if each.id == "dellarocas/prop-8")
+    found = claim.test({**claim.witnesses[0], "N": 2})
+    assert jsonable(found.engine) == "as good: 1050010/103887; as bad: 2150/153"
 
 
 def test_your_own_point_is_added_to_the_evidence():
@@ -138,4 +178,6 @@ def test_the_exhibits():
     best, stated = (dict(series.points) for series in exhibits["missing-feedback"].series)
     assert (best[4], stated[4]) == (1625 / 119, 150 / 17)
     assert all(best[margin] >= stated[margin] for margin in best)
+    assert [row[0] for row in exhibits["table-1"].rows] == [1, 2, 3, 4, 5]
+    assert exhibits["bad-report-sets"].rows[5][0] == "S6: bad, none"
     assert "cooperate, cheat" in exports.render(exhibits["table-1"])
