@@ -4,32 +4,51 @@ from __future__ import annotations
 
 import importlib
 import io
-import pkgutil
 import sys
 from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
-from repgames.cli import commands
 from repgames.cli.progress import say
 from repgames.engine.errors import RepgamesError, TimeLimitError
 
 BAD_INPUT, CUT_SHORT = 2, 3
+# In the order of --help.
+_COMMANDS = (
+    *("catalogue", "tables", "export"),
+    *("solve", "dominance", "conditions"),
+    *("check", "replies", "payoff_set"),
+    *("reports", "audit", "design", "sweep"),
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"repgames {version('repgames')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Exact game theory for reputation mechanisms."""
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
-        help="Exact game theory for reputation mechanisms.",
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    app.callback()(lambda: None)
-    for module in pkgutil.iter_modules(commands.__path__):
-        try:
-            importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
-        except Exception as error:
-            say(f"commands.{module.name} does not load: {error!r}")
+    app.callback()(_options)
+    for module in _COMMANDS:
+        importlib.import_module(f"repgames.cli.commands.{module}").register(app)
     return app
 
 

@@ -15,6 +15,8 @@ from repgames.studies.claims import Claim, Finding, Paper, Point
 
 # Draws that miss a claim's hypotheses do not count, up to this many for each one wanted.
 _DRAWS_PER_SAMPLE = 20
+# A claim may have no use for the user's settings, and must not gain a point from them.
+_AS_AT_THE_DEFAULTS = "both values are as at the defaults"
 
 
 def load_paper(name: str) -> Paper:
@@ -56,7 +58,7 @@ def audit(
             if progress:
                 progress(f"auditing {claim.id}")
             judged.append(judge(claim, settings or {}, seed, samples))
-        if settings and not any(e.source == "yours" for each in judged for e in each.evidence):
+        if settings and not any(map(_applied, judged)):
             raise RepgamesError(f"no claim applies at your point: {_commonest_reason(judged)}")
         audited.append(
             AuditedPaper(name, source.title, source.citation, (*source.notes,), (*judged,))
@@ -70,12 +72,17 @@ def judge(claim: Claim, yours: Point, seed: int = 0, samples: int | None = None)
     skipped = ""
     if yours and claim.test:
         try:
-            if finding := claim.test(yours):
-                evidence.append(_evidence("yours", yours, finding))
-            else:
-                skipped = "the claim's hypotheses are not met there"
+            finding = claim.test(yours)
         except RepgamesError as error:
             skipped = str(error)
+        else:
+            usual = [(each.paper, each.engine) for each in evidence if each.source == "defaults"]
+            if finding is None:
+                skipped = "the claim's hypotheses are not met there"
+            elif (finding.paper, finding.engine) in usual:
+                skipped = _AS_AT_THE_DEFAULTS
+            else:
+                evidence.append(_evidence("yours", yours, finding))
     return JudgedClaim(
         id=claim.id,
         title=claim.title,
@@ -109,6 +116,10 @@ def _standard_evidence(claim: Claim, seed: int, samples: int) -> Iterator[Eviden
 
 def _evidence(source: Any, point: Point, finding: Finding) -> Evidence:
     return Evidence(source, {name: str(value) for name, value in point.items()}, **vars(finding))
+
+
+def _applied(claim: JudgedClaim) -> bool:
+    return claim.skipped == _AS_AT_THE_DEFAULTS or any(e.source == "yours" for e in claim.evidence)
 
 
 def _commonest_reason(judged: list[JudgedClaim]) -> str:

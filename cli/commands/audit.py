@@ -38,4 +38,4 @@ def audit(
 
 
 def register(app: typer.Typer) -> None:
-    app.command("audit", rich_help_panel="Papers")(prints_result(audit))
+    app.command("audit", rich_help_panel="Studies")(prints_result(audit))

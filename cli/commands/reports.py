@@ -75,5 +75,5 @@ def report(
 
 
 def register(app: typer.Typer) -> None:
-    app.command("reproduce", rich_help_panel="Papers")(reproduce)
+    app.command("reproduce", rich_help_panel="Studies")(reproduce)
     app.command("report", rich_help_panel="Studies")(report)

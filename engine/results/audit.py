@@ -48,7 +48,7 @@ class JudgedClaim:
     correction: Cell
     slip: bool
     unchecked: Cell
-    skipped: str = ""  # Why the user's point was not tested, if it was not.
+    skipped: str = ""  # Why the user's point does not count, if it does not.
 
     @property
     def violations(self) -> tuple[Evidence, ...]:
@@ -94,7 +94,7 @@ class JudgedClaim:
                 if each.command and not each.agrees:
                     yield "  reproduce", each.command
         if self.skipped:
-            yield "Your point", f"not tested: {self.skipped}"
+            yield "Your point", f"not counted: {self.skipped}"
         if self.violations and self.correction:
             yield "Corrected", Phrase(self.correction, self._correction_tally())
         if self.unchecked:

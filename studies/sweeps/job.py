@@ -78,7 +78,10 @@ class Job:
         result: dict[str, Any] | None = None,
     ) -> bytes:
         cells: tuple[Cell, ...] = (
-            *(self.fingerprint, point, status, *self.grid[point].values()),
+            self.fingerprint,
+            point,
+            status,
+            *self.grid[point].values(),
             *((measures or {}).get(name) for name in self.measures),
             message or None,
         )

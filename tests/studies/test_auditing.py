@@ -63,6 +63,7 @@ def test_the_users_point_is_tested_or_the_reason_is_given():
     claim = threshold_claim(right_only_at_the_defaults)
     assert judge(claim, {"c": "0.5"}, samples=0).violations[0].source == "yours"
     assert "hypotheses" in judge(claim, {"c": "0.9"}, samples=0).skipped
+    assert "as at the defaults" in judge(claim, {"u": "2.1"}, samples=0).skipped
     assert "domain" in judge(claim, {"c": "-1"}, samples=0).skipped
 
 
