@@ -104,6 +104,8 @@ class _RebateGame:
         profiles = {"rebate-pooling": pooling}
         if self.periods > 1:
             profiles["separating"] = self._separating(history)
+        if self.periods == 2:
+            profiles["stopping"] = self._stopping() if tally(history) == (0, 1) else pooling
         reports = {
             f"{offer} {quality}": "report" if paid else "silent"
             for offer, paid in OFFERS.items()
@@ -118,6 +120,12 @@ class _RebateGame:
         refuted = tally(history)[1] and self.settings.number(self.sellers.alpha) == 1
         price = "alpha" if history[0].startswith("rebate") and not refuted else "beta"
         return _play("none", "none", price, price)
+
+    def _stopping(self) -> dict[str, str]:
+        """After a bad report only the good type goes on offering, if she can have such a report."""
+        if self.settings.number(self.sellers.alpha) == 1:
+            return _play("none", "none", "beta", "beta")
+        return _play("rebate", "none", "alpha", "beta")
 
 
 def _play(good: str, bad: str, with_rebate: str, without: str) -> dict[str, str]:

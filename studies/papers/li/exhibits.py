@@ -95,6 +95,5 @@ def _cutoff_table() -> Table:
         for length, cutoff in enumerate(pooling_cutoffs(_CUTOFF_PERIODS), 1)
     )
     title = "The largest reporting cost at which both types offer the rebate in every period"
-    return Table(
-        title, ("Periods", "Proposition 5.2", "Computed"), rows, ("At the defaults of li-compact.",)
-    )
+    note = "At the defaults of li-compact. In one period the two agree only at this prior, 1/2."
+    return Table(title, ("Periods", "Proposition 5.2", "Computed"), rows, (note,))

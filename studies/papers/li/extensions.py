@@ -154,8 +154,9 @@ CLAIMS = (
         test=_identity,
         sample=_draw_fee,
         correction=Phrase(
-            "She sees the report first, and after a bad one either type gains. Over two periods "
-            "the cost must be at least ",
+            "That cost is enough if she must decide before her report (li/prop-6.1-algebra). If "
+            "she sees it first, either type gains after a bad one, and over two periods the cost "
+            "must be at least ",
             formulas.TRUE_IDENTITY_COST,
             ".",
         ),

@@ -23,6 +23,7 @@ EFFORT_REPORTING_COST = expression("1 + delta*mu0 - e - mu0")
 # Corrected.
 GAP = expression("alpha - beta")
 TRUE_POOLING_COST = expression("mu0*(alpha - beta)")
+MOST_REPAID = expression("mu0*(alpha - beta)/(1 - delta)")
 TRUE_IDENTITY_COST = expression(f"mu0*(1 - mu0)*(alpha - beta)^2/{_ONE_BAD}")
 TRUE_EFFORT_COST = expression("delta*mu0")
 TRUE_EFFORT_CHANCE = expression("mu0*(delta - e)/((1 - mu0)*e)")

@@ -246,15 +246,16 @@ ASYMMETRIC = Claim(
     title="unequal reporting costs",
     statement="If either kind of report is costly, buyers learn nothing and the price stays at P1.",
     formalisation=(
-        f"{_PURE} in which a free report is made, as section 4.2.1 assumes. Buyers see how many "
-        "sales there have been; the paper remarks that on eBay they do not, but "
-        "the price after the one report does not rest on that."
+        f"{_PURE} in which a free report is made, as section 4.2.1 assumes. The section's heading "
+        "has both costs positive, but its text puts a cost on one kind only. Our second buyer "
+        "knows that there has been one sale. The paper's cannot count sales, which changes how "
+        "much a report tells them, but they still see it."
     ),
     test=_asymmetric,
     witnesses=({"C_GR": 0}, {"C_BR": 0}, {"C_BR": "1/10"}),
     sample=_draw_unequal_costs,
     correction=(
-        "The price stays at P1 only if both kinds are costly. If one is free, silence stands for "
-        "the other, and prices move as if every sale were reported."
+        "It holds if both kinds are costly. If one is free, its reports move the price; and if "
+        "buyers can count sales, silence stands for the other kind, as if every sale were reported."
     ),
 )

@@ -36,8 +36,13 @@ PAPER = Paper(
     ),
     exhibits=exhibits,
     notes=(
+        "The verdicts are on the revision of 30 October 2006, and on no later version.",
         "Competing buyers pay the expected value. A player Market stands for them, and only "
         "equilibria in which its price is exactly that value count. P1 is the price at the prior.",
         "The paper asks for perfect Bayesian equilibrium; the verdicts use sequential equilibrium.",
+        "The seller of sections 4 and 5 lives for ever. Each claim is tested over the few periods "
+        "that it names, and ignores a setting that it fixes or has no use for.",
+        "Not audited: the survey and data of sections 1 to 3, the informal section 5.4, and the "
+        "variants in footnotes 21 to 24 and 27.",
     ),
 )

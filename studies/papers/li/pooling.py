@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from fractions import Fraction
 
 from repgames.engine.tables import Cell, Phrase
 from repgames.studies.claims import Claim, Finding, Point, between
@@ -45,19 +46,35 @@ def _no_pooling(point: Point) -> Finding | None:
     return _pooling_finding(market, Phrase("neither offers it, as C is above ", bound), False)
 
 
-def _lasting_pooling(point: Point) -> Finding | None:
+def _proofs_bound(point: Point) -> Fraction | None:
+    """The lesser of the proof's two bounds on C, if C is below it."""
     stage = one_shot(point)
     bound = min(stage.value(formulas.POOLING_COST), stage.value(formulas.TRUE_POOLING_COST))
-    if not (stage.uncertain and stage["C"] < bound):
+    # If beta = 0 a good report proves the type, so the profiles' price of beta is inconsistent.
+    return bound if stage["C"] < bound and stage["beta"] else None
+
+
+def _lasting_pooling(point: Point) -> Finding | None:
+    if not (bound := _proofs_bound(point)):
         return None
     market = case("li-compact", point, T=point.get("T", 3))
     pools, words = market.check("rebate-pooling")
     mended = None
-    if market["beta"] and market["delta"]:
+    if market["delta"]:
         lowest = market.value(formulas.BELIEF, g=0, b=market.periods - 1)
         mended = pools == (market["C"] <= lowest * market.value(formulas.GAP))
     paper = Phrase("pooling goes on, as C is below ", bound)
     return Finding(paper, words, pools, mended, market.check_command("rebate-pooling"))
+
+
+def _stopping(point: Point) -> Finding | None:
+    if not (bound := _proofs_bound(point)):
+        return None
+    market = case("li-compact", point, T=2)
+    stops, words = market.check("stopping")
+    paper = Phrase("an equilibrium, as C is below ", bound)
+    mended = stops == (market["alpha"] == 1) if market["delta"] else None
+    return Finding(paper, words, stops, mended, market.check_command("stopping"))
 
 
 def _silent_pooling(point: Point) -> Finding | None:
@@ -105,7 +122,10 @@ def _draw_dear_report(rng: random.Random) -> Point:
     return point | {"C": between(rng, point["alpha"] - point["beta"], 1)}
 
 
-_CUTOFF = Phrase("Pooling on the rebate needs just that C is at most ", formulas.TRUE_POOLING_COST)
+_CUTOFF = Phrase(
+    "In one period, both types can offer the rebate just when C is at most ",
+    formulas.TRUE_POOLING_COST,
+)
 _COMPUTER: Point = {"alpha": 1, "beta": "11/13"}
 CLAIMS = (
     Claim(
@@ -116,12 +136,15 @@ CLAIMS = (
             formulas.POOLING_COST,
             ", both types offer the rebate in some equilibrium.",
         ),
-        formalisation=(
-            f"{ONE_SHOT}. A longer future can pay for a first rebate, but not at a low "
-            "enough prior. For rebates in every period see li/prop-5.2-periods."
+        formalisation=Phrase(
+            f"{ONE_SHOT}. The paper's seller lives on, and her future can pay for a first rebate "
+            "that one period cannot. But a bad seller's reputation does not rise on average, so "
+            "no horizon repays a C above ",
+            formulas.MOST_REPAID,
+            ", as at mu0 = 1/100. For rebates in every period see li/prop-5.2-periods.",
         ),
         test=_pooling,
-        witnesses=({"mu0": "1/10"}, {"mu0": "1/100"}),
+        witnesses=({"mu0": "1/100"}, {"mu0": "1/10"}),
         sample=draw_with_cost,
         correction=Phrase(_CUTOFF, ". The proof mentions this bound; the statement leaves it out."),
     ),
@@ -140,18 +163,42 @@ CLAIMS = (
     Claim(
         id="li/prop-5.2-periods",
         title="pooling while types are learnt",
-        statement="If C is below both bounds in the proof, pooling goes on as buyers learn.",
+        statement=(
+            "If C is below both bounds in the proof, both types offer the rebate while buyers "
+            "learn which is which."
+        ),
         formalisation=(
             "li-compact over T periods (3 unless set): both types always offer the rebate, and one "
-            "who does not is priced at beta ever after. The proof lets a bad seller stop once her "
-            "price is low, but then the types no longer pool."
+            "who does not is priced at beta ever after. This is the pooling that the proposition "
+            "states; its proof lets a bad seller stop, which is li/prop-5.2-stopping. Both take "
+            "beta > 0."
         ),
         test=_lasting_pooling,
         witnesses=({"T": 2}, {"T": 2, "C": "1/10"}, {"C": "1/65"}),
         sample=lambda rng: draw_with_cost(rng, "delta") | {"T": 2},
         correction=(
-            "C must be at most alpha - beta times the belief after T - 1 bad reports. That cutoff "
-            "tends to 0 as T grows."
+            "Over T periods C must be at most alpha - beta times the belief after T - 1 bad "
+            "reports. That cutoff tends to 0 as T grows."
+        ),
+    ),
+    Claim(
+        id="li/prop-5.2-stopping",
+        title="the bad type stops offering",
+        statement=(
+            "If C is below both bounds in the proof, a good seller always offers the rebate, and a "
+            "bad one until her price falls below a newcomer's."
+        ),
+        formalisation=(
+            "That profile in li-compact over two periods, where a bad seller stops after a bad "
+            "report. One who offers no rebate is priced at beta."
+        ),
+        test=_stopping,
+        witnesses=({"alpha": 1},),
+        sample=lambda rng: draw_with_cost(rng, "delta"),
+        samples=3,
+        correction=(
+            "It holds here if alpha = 1, as a bad report exposes her. Otherwise, wherever she "
+            "stops, a rebate proves a seller good and fetches alpha, so she would offer it."
         ),
     ),
     Claim(
@@ -178,8 +225,9 @@ CLAIMS = (
         witnesses=({"T": 1}, {"T": 4}),
         sample=lambda rng: draw_with_cost(rng, "delta"),
         correction=(
-            "D1 removes it, given two periods or more. The intuitive criterion cannot if "
-            "alpha < 1: no report shakes a belief of 1, so the bad type would gain as much."
+            "D1, a stronger refinement, removes it, given two periods or more and positive delta "
+            "and beta. The intuitive criterion cannot if alpha < 1: no report shakes a belief of "
+            "1, so the bad type would gain as much."
         ),
     ),
     Claim(
@@ -190,6 +238,10 @@ CLAIMS = (
         test=_book,
         witnesses=({"alpha": "19/20", "beta": "9/10", "C": "3/50"},),
         sample=_draw_dear_report,
+        unchecked=(
+            "A seller who lives on. The example weighs one sale, and later sales can repay a first "
+            "rebate that costs more than alpha - beta."
+        ),
     ),
     Claim(
         id="li/example-computer",

@@ -70,10 +70,8 @@ def _rankings(point: Point) -> Finding | None:
 def _voting(point: Point) -> Finding | None:
     if point:
         return None
-    counts = [scores(weights) for weights in RULES.values()]
-    shares = [ranking(scores(weights, shares=True)) for weights in RULES.values()]
-    agrees = [*map(ranking, counts)] == _printed()
-    return Finding("; ".join(_printed()), _described(counts), agrees, shares == _printed())
+    totals = [scores(weights, shares=True) for weights in RULES.values()]
+    return Finding("; ".join(_printed()), _described(totals), [*map(ranking, totals)] == _printed())
 
 
 _ORDER = "Scores are in the order Ann, Bob, Cindy."
@@ -91,13 +89,10 @@ CLAIMS = (
         statement="Those rankings are the ones by Borda count, anti-plurality and plurality.",
         formalisation=(
             "Each rating is a vote, weighted (2, 1, 0), (1, 1, 0) or (1, 0, 0) as it is positive, "
-            f"neutral or negative. {_ORDER}"
+            "neutral or negative. The sellers have 63, 49 and 35 ratings, so we score their "
+            "shares: on counts the answer depends on which rating is given weight 0, and with "
+            f"eBay's choice, the neutral one, it is li/table-1. {_ORDER}"
         ),
         test=_voting,
-        correction=(
-            "The sellers have 63, 49 and 35 ratings, so the rules must be applied to each one's "
-            "shares of ratings, not to counts."
-        ),
-        slip=True,
     ),
 )

@@ -67,10 +67,13 @@ CLAIMS = (
     Claim(
         id="li/prop-5.1-periods",
         title="no separation, two periods",
-        statement="A rebate costs both types alike, so even over time it cannot separate them.",
+        statement="A rebate costs both types alike, so it cannot separate them.",
         formalisation=(
+            "The paper's seller lives on, though its proof compares one period's payoffs. So: "
             "li-compact over two periods, and one profile: only the good type offers a rebate, in "
-            "the first period, and she is believed unless a report refutes her."
+            "the first period, and she is believed unless a report refutes her. The violations "
+            "are at the edge of the paper's assumptions, with alpha = 1 and C of alpha - beta or "
+            "more."
         ),
         test=_no_separation_over_time,
         witnesses=[{"alpha": 1, "C": cost} for cost in ("3/4", "29/40", "19/20", "7/10", "1")],

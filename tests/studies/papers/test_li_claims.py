@@ -7,15 +7,17 @@ from repgames.engine import expression
 from repgames.engine.results.base import jsonable
 from repgames.studies.auditing import audit
 from repgames.studies.papers.li import formulas, rankings
+from repgames.studies.papers.li.offers import REBATES, offers_in
 from repgames.studies.papers.li.paper import PAPER
+from repgames.studies.papers.li.probes import case
 
 VERDICTS = {
     "holds": "eq-1 eq-2 eq-3-5 sec-4.2.2 sec-4.2.2-transfer sec-4.2.2-lemons table-1 eq-6-8 eq-9 "
-    "eq-10-11 prop-5.2-none example-book prop-6.1-algebra sec-6.2-belief sec-6.2-silence",
-    "corrected": "table-1-voting prop-5.1 example-computer",
+    "eq-10-11 prop-5.2-none table-1-voting prop-6.1-algebra sec-6.2-belief sec-6.2-silence",
+    "corrected": "prop-5.1 example-computer",
     "fails": "sec-4.2.3 prop-5.1-periods prop-5.2 prop-5.2-converse prop-5.2-periods "
-    "prop-5.2-intuitive prop-6.1 sec-6.2-effort prop-6.2",
-    "partial": "sec-4.2.1",
+    "prop-5.2-stopping prop-5.2-intuitive prop-6.1 sec-6.2-effort prop-6.2",
+    "partial": "sec-4.2.1 example-book",
 }
 
 
@@ -45,7 +47,8 @@ def test_every_correction_is_tested_and_stands(audited):
         ("sec-4.2.2-lemons", "7/10 to 1/4", "7/10 to 1/4"),
         ("sec-4.2.3", "7/10", "53/70"),
         ("eq-9", "13/20", "13/20"),
-        ("prop-5.2", "9/25", "at most 1/25"),
+        ("prop-5.2", "99/250", "at most 1/250"),
+        ("prop-5.2-stopping", "1/5", "by 'rebate' at 'bad after rebate BR'"),
         ("prop-5.2-intuitive", "removes", "intuitive criterion keeps it; D1 removes it"),
         ("prop-6.1-algebra", "4/105", "4/105"),
         ("prop-6.1", "4/105", "at least 2/15"),
@@ -77,6 +80,7 @@ SHOWN = {
     "prop-5.2": lambda a: offers(a) == {("0", "0")},
     "prop-5.2-converse": lambda a: ("1", "1") in offers(a),
     "prop-5.2-periods": lambda a: a["deviation"]["action"] == "none",
+    "prop-5.2-stopping": lambda a: a["deviation"]["action"] == "rebate",
     "prop-5.2-intuitive": lambda a: ("0", "0") in offers(a),
     "example-computer": lambda a: offers(a) == {("0", "0")},
     "prop-6.1": lambda a: (a["deviation"]["action"], a["deviation"]["gain"]) == ("change", "1/12"),
@@ -115,7 +119,25 @@ def test_a_corrupted_formula_changes_the_verdict(monkeypatch, formula, name):
 
 def test_a_corrupted_table_changes_the_verdict(monkeypatch):
     monkeypatch.setitem(rankings.RATINGS, "Bob", (19, 30, 9))
-    assert audit("li/table-1").claims[0].verdict == "fails"
+    for name in ("li/table-1", "li/table-1-voting"):
+        assert audit(name).claims[0].verdict == "fails"
+
+
+def test_the_counterexample_to_pooling_survives_a_long_life(audited):
+    shown, other = audited["li/prop-5.2"].violations[:2]
+    market = case("li-signalling", shown.point, T=50)
+    assert market["C"] > market.value(formulas.MOST_REPAID)
+    assert REBATES not in offers_in(market)
+    # This one rests on there being one period.
+    assert other.point == {"mu0": "1/10"}
+    assert "at most 1/25" in jsonable(other.engine)
+    assert REBATES in offers_in(case("li-signalling", other.point, T=2))
+
+
+def test_later_sales_can_repay_a_rebate_on_the_book(audited):
+    assert REBATES in offers_in(
+        case("li-signalling", audited["li/example-book"].evidence[0].point, T=4)
+    )
 
 
 @pytest.mark.parametrize(
