@@ -30,11 +30,15 @@ GAMMA = expression("gamma")
 _OWN, _DEARER = "2e-4", "2e-5"
 
 
+def _cooperative_value(game: Game) -> tuple[Fraction, ...]:
+    return tuple(Fraction(payoff) for payoff in check(game, "trigger").value)
+
+
 def _cooperation(point: Point) -> Finding:
     game = points.stage(point)
     least, payoffs = f.at(f.PATIENCE, game), f.pair(f.EFFICIENT, game)
     intervals = discount_range(game, "trigger").intervals
-    value = tuple(map(Fraction, check(game, "trigger").value))
+    value = _cooperative_value(game)
     better = best_lottery(
         pure_outcomes(game), lambda each: sum(each.payoffs, ZERO), dict(enumerate(value))
     )
@@ -125,7 +129,7 @@ def _pizza(point: Point) -> Finding | None:
     game = points.stage({})
     (interval,) = discount_range(game, "trigger").intervals
     least, outside = Fraction(interval.ends[0]), minmax(game).values[CLIENT]
-    value = tuple(map(Fraction, check(game, "trigger").value))
+    value = _cooperative_value(game)
     engine = (outside, *value, round(least, 2), ONE - _feasible_share(game))
     paper = tuple(map(Fraction, ("0.8", "0.99", "0.19", "0.84", "0.9")))
     return Finding(Payoffs(paper), Payoffs(engine), paper == engine)
@@ -153,19 +157,19 @@ CLAIMS = (
         title="no negative reports",
         statement="At any discount factor, no Pareto-optimal PPE has a report of 0 on its path.",
         formalisation=(
-            "As in the proof, Pareto-optimal among PPE, with play judged by whole stage "
-            "strategies. A PPE with no 0 on its path survives any rise in the client's fine. So "
-            "every payoff of the inner bound must be matched, for both players, within the outer "
-            "bound at a far higher fine."
+            "Pareto-optimal among PPE, as in the proof; here, among those in pure stage "
+            "strategies, Nash within the stage. A PPE with no 0 on its path survives any rise in "
+            "the client's fine. So every payoff of the inner bound must be matched, for both "
+            "players, within the outer bound at a far higher fine."
         ),
         test=_silence,
-        witnesses=({"eps_bar": "9/10", "delta": "1/10"}, {"delta": "23/25"}),
+        witnesses=({"eps_bar": "9/10", "delta": "1/10"},),
         sample=_draw_quick,
         samples=3,
         correction=(
-            "Reports of 0 can be what keeps the provider working, even at the pizza example's "
-            "penalty. The proof turns a 0 into a 1 without counting the penalty that this spares "
-            "him. The bound of Proposition 3 on false reports of 1 stands without it."
+            "Reports of 0 can be the cheapest way to keep the provider working, and with a small "
+            "penalty the only way. The proof turns a 0 into a 1 without counting the penalty that "
+            "this spares him. Proposition 3's bound on false reports of 1 stands without it."
         ),
     ),
     Claim(

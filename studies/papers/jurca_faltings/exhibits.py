@@ -18,8 +18,8 @@ from repgames.studies.papers.jurca_faltings import points, probes
 from repgames.studies.papers.jurca_faltings.equilibria import GAMMA
 from repgames.studies.papers.jurca_faltings.reputation import GAMMA_HAT, MU, V_HAT, K
 
-_DELTAS = ("1/2", "4/5", "17/20", "9/10", "19/20", "99/100")
-_PRIORS = tuple(Fraction(step, 100) for step in range(2, 61))
+_DELTAS = ("4/5", "17/20", "9/10", "19/20", "99/100")
+_PRIORS = tuple(Fraction(step, 50) for step in range(1, 31))
 _REBUILT = "At the pizza numbers, which are reconstructed."
 _NOT_A_BOUND = f"{_REBUILT} Theorem 1 does not hold in every equilibrium; see the audit."
 
@@ -64,8 +64,8 @@ def _region(game: Game) -> Chart:
     def drawn(vertices: Iterable[Sequence[Fraction | float]]) -> tuple[tuple[float, float], ...]:
         return _floats(vertex[::-1] for vertex in vertices)
 
-    outside, (_, widest) = found.minmax[0], max(found.feasible, key=lambda vertex: vertex[1])
-    lowest = min(vertex[0] for vertex in found.feasible)
+    hers, his = found.minmax
+    her_best, his_best = map(max, zip(*found.feasible, strict=True))
     return Chart(
         "Figure 2: feasible payoffs and their Pareto frontier",
         "provider's payoff",
@@ -74,7 +74,7 @@ def _region(game: Game) -> Chart:
             Series("feasible", drawn(found.feasible), "backdrop"),
             Series("PPE payoffs", drawn(found.inner), "area"),
             Series("Pareto frontier", drawn(found.pareto_frontier)),
-            Series("minmax", drawn([(lowest, 0), (outside, 0), (outside, widest)]), "guide"),
+            Series("minmax", drawn([(her_best, his), (hers, his), (hers, his_best)]), "guide"),
         ),
         f"{_REBUILT} The paper does not compute the PPE payoffs; these are at δ = 0.95.",
     )

@@ -49,8 +49,8 @@ def _exposure(point: Point) -> Finding | None:
 
 def _erring(game: Game, rate: Fraction) -> Fraction:
     """What efficient trade leaves the provider when high quality gets a 0 at this rate."""
-    play = {**HONEST, "report high": {"0": rate, "1": 1 - rate}}
-    return Fraction(check(game, probes.always(play)).value[PROVIDER])
+    erring = probes.always({**HONEST, "report high": {"0": rate, "1": 1 - rate}})
+    return Fraction(check(game, erring).value[PROVIDER])
 
 
 def _tolerance(point: Point) -> Finding:

@@ -72,7 +72,11 @@ def deterring_chance(game: Game) -> Fraction:
 def typed_play(normal: Mapping[str, LotteryLike], provider: Mapping[str, str]) -> dict[str, Any]:
     """A profile of the game with types, in which the malicious client always reports 0."""
     malicious = {**COMMITMENT, "report high": "0"}
-    clients = {"normal": {**COMMITMENT, **normal}, "committed": COMMITMENT, "malicious": malicious}
+    clients: dict[str, Mapping[str, LotteryLike]] = {
+        "normal": {**COMMITMENT, **normal},
+        "committed": COMMITMENT,
+        "malicious": malicious,
+    }
     return {
         **{name: action for name, action in provider.items() if name not in COMMITMENT},
         **{f"{kind} {name}": act for kind, play in clients.items() for name, act in play.items()},

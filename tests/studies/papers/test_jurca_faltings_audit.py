@@ -2,6 +2,7 @@ import math
 import shlex
 from fractions import Fraction as F
 
+import numpy as np
 import pytest
 
 from repgames import exports
@@ -58,18 +59,22 @@ def test_the_stage_has_subgame_perfect_equilibria_with_trade(rerun):
 def test_staying_out_hides_the_providers_strategy(claims, cli):
     (found,) = claims["section-4.2-product"].violations
     assert "do under 'out'" in found.engine
-    shown = cli(*shlex.split(found.command)[1:]).stdout
+    shown = cli(*shlex.split(found.command)[1:]).out
     assert all(signal in shown for signal in points.stage({}).tree.signals)
 
 
 def test_with_a_small_penalty_only_reports_of_0_sustain_trade(rerun):
-    own, silent = rerun("prop-2")
+    own, silent = rerun("prop-2", 1)
     assert [0.9799, 0.191] in [pytest.approx(vertex) for vertex in own["inner"]]
     assert silent["outer"] == [pytest.approx([0.8, 0], abs=1e-6)]
 
 
-def test_the_pizza_penalty_does_not_save_proposition_2(claims):
-    assert {"delta": "23/25"} in [each.point for each in claims["prop-2"].violations]
+def test_at_the_defaults_a_higher_fine_cuts_off_part_of_the_frontier(rerun):
+    first, second = rerun("prop-2")
+    own, silent = np.array(first["inner"]), np.array(second["outer"])
+    # Along some direction in which both gain, an equilibrium lies beyond every silent one.
+    directions = np.array([np.linspace(0, 1, 2001), np.linspace(1, 0, 2001)])
+    assert max((own @ directions).max(axis=0) - (silent @ directions).max(axis=0)) > 1e-4
 
 
 def test_false_reports_of_both_kinds_exceed_the_bound(rerun):
@@ -154,4 +159,4 @@ def test_the_exhibits():
     assert "alpha*p - c" in exports.render(exhibits["table-1"])
     rows = exhibits["false-reports"].rows
     assert all(low <= high <= min(low + 2e-3, bound + 1e-6) for _, low, high, bound in rows)
-    assert [round(row[1], 2) for row in rows] == [0, 0, 0.01, 0.01, 0.1, 0.1]
+    assert [round(row[1], 2) for row in rows] == [0, 0.01, 0.01, 0.1, 0.1]
