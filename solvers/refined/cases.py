@@ -37,6 +37,7 @@ class Simplifier:
     def not_negative(self, ratios: Sequence[Ratio]) -> tuple[tuple[Condition, ...], ...]:
         """The cases in which all of `ratios`, wherever they are defined, are at least 0."""
         ratios = [ratio for ratio in ratios if not ratio.above.is_zero()]
+        self.prover.start_afresh()
         with contextlib.suppress(TimeLimitError):
             self.prover.deadline.check()
             if (cases := self._all_cases(self._clause(ratio) for ratio in ratios)) is not None:

@@ -22,6 +22,7 @@ from repgames.engine.symbolic import from_sympy, symbol, tidy, to_sympy
 Polynomial: TypeAlias = Any  # flint.fmpq_mpoly
 _MOST_DEGREE = 1_000
 _MOST_TERMS = 20_000
+_MOST_TERMS_TO_TIDY = 4
 
 
 class Ratio(NamedTuple):
@@ -172,7 +173,8 @@ class Ring:
         return reduce(lambda a, b: a * b, parts[1:], first) / Fraction(scale.denominator)
 
     def _tidy(self, polynomial: Polynomial) -> Value:
-        return tidy(to_sympy(self.expanded(polynomial)))
+        plain = self.expanded(polynomial)
+        return tidy(to_sympy(plain)) if len(polynomial) <= _MOST_TERMS_TO_TIDY else plain
 
     def expanded(self, polynomial: Polynomial) -> Value:
         total: Value = ZERO

@@ -1,28 +1,23 @@
 """Proves that polynomial inequalities cannot hold together on the parameters' domain.
 
-A proof is a linear program in which each monomial is a variable of its own, with the inequalities
-and their products as constraints (Handelman 1988). It may fail to find a proof, but never finds a
-false one. Sample points show at once that most systems can hold, and spare the program.
+We solve the equations, compare the signs of factors, and then look for a certificate. That may
+miss a proof, but never finds a false one. Sample points show at once that most systems can hold.
 """
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterable, Sequence
-from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
 from repgames.engine.limits import Deadline
-from repgames.solvers.linear import Constraint, maximise
-from repgames.solvers.refined.polynomials import Polynomial, fraction, solving
+from repgames.solvers.refined.certificates import bound, contradict, products
+from repgames.solvers.refined.polynomials import Polynomial, solving
 
-_MOST_PRODUCTS = 400
 _POINTS_AFTER_SOLVING = 200
+_MOST_WASTED = 1_000
 
 # A polynomial, and the signs that it may have.
 _Fact: TypeAlias = tuple[Polynomial, frozenset[int]]
-# A polynomial that is at least 0, and whether it is known to be more.
-_Bound: TypeAlias = tuple[Polynomial, bool]
 
 
 class Atom(NamedTuple):
@@ -53,9 +48,11 @@ class Prover:
         self.points, self.deadline = points, deadline
         self.domain: list[Atom] = []
         self.polynomials: list[Polynomial] = []
+        self._wasted = 0
         self._numbers: dict[str, int] = {}
         self._masks: dict[int, dict[int, int]] = {}
         self._proved: dict[frozenset[Atom], bool] = {}
+        self._refuted: list[frozenset[Atom]] = []
         self._clashing: dict[frozenset[tuple[str, frozenset[int]]], bool] = {}
 
     def atom(self, polynomial: Polynomial, relation: str) -> Atom:
@@ -88,10 +85,15 @@ class Prover:
             return False
         if key not in self._proved:
             self.deadline.check()
-            self._proved[key] = self._refute(sorted(key, key=lambda atom: atom.polynomial))
+            self._proved[key] = any(known <= key for known in self._refuted) or self._refute(key)
         return self._proved[key]
 
-    def _refute(self, atoms: list[Atom]) -> bool:
+    def _refute(self, key: frozenset[Atom]) -> bool:
+        if proved := self._contradictory(sorted(key, key=lambda atom: atom.polynomial)):
+            self._refuted.append(key)
+        return proved
+
+    def _contradictory(self, atoms: list[Atom]) -> bool:
         signs: dict[int, frozenset[int]] = {}
         for number, allowed in (*atoms, *self.domain):
             signs[number] = signs.get(number, allowed) & allowed
@@ -114,16 +116,24 @@ class Prover:
         if any(all(_sign_at(p, at) in allowed for p, allowed in facts) for at in points):
             return False
         bounds = [
-            (p * sign, 0 not in allowed)
+            bound(p * sign, 0 not in allowed)
             for p, allowed in facts
             for sign in (1, -1)
             if -sign not in allowed
         ]
         degree = max(2, *(int(polynomial.total_degree()) for polynomial, _ in facts))
-        return any(
-            _infeasible([*bounds, *_products(bounds, most, degree)], self.deadline)
-            for most in range(1, min(degree, 3) + 1)
-        )
+        for most in range(1, min(degree, 3) + 1):
+            further = products(bounds, most, degree)
+            if contradict([*bounds, *further], self.deadline):
+                return True
+            self._wasted += len(further)
+            if self._wasted > _MOST_WASTED:
+                break
+        return False
+
+    def start_afresh(self) -> None:
+        """Allow long proofs again. They stop after many have failed, as they will on hard cases."""
+        self._wasted = 0
 
 
 def _sign(constant: Polynomial) -> int:
@@ -159,42 +169,3 @@ def _clash_of_factors(facts: list[_Fact]) -> bool:
         if not possible & allowed:
             return True
     return False
-
-
-def _products(bounds: list[_Bound], most: int, top: int) -> list[_Bound]:
-    """Products of up to `most` of the bounds, of degree `top` at most."""
-    products = []
-    for count in range(2, most + 1):
-        for group in itertools.combinations_with_replacement(bounds, count):
-            if sum(polynomial.total_degree() for polynomial, _ in group) <= top:
-                product = group[0][0]
-                for polynomial, _ in group[1:]:
-                    product = product * polynomial
-                products.append((product, all(strict for _, strict in group)))
-            if len(products) == _MOST_PRODUCTS:
-                return products
-    return products
-
-
-def _infeasible(bounds: list[_Bound], deadline: Deadline) -> bool:
-    """Is some sum of the bounds, with weights of at least 0, both zero and known to be more?"""
-    if not bounds:
-        return False
-    bounds = [*bounds, (bounds[0][0].context().constant(1), True)]
-    signed = [{(m, c > 0) for m, c in polynomial.terms()} for polynomial, _ in bounds]
-    kept = list(range(len(bounds)))
-    while True:  # A bound is of no use if none can cancel one of its terms.
-        cancelled = {(m, not up) for m, up in set[Any]().union(*(signed[k] for k in kept))}
-        if len(useful := [k for k in kept if signed[k] <= cancelled]) == len(kept):
-            break
-        kept = useful
-    columns = [bounds[k] for k in kept]
-    rows: dict[tuple[int, ...], dict[int, Fraction]] = {}
-    for column, (polynomial, _) in enumerate(columns):
-        for monomial, coefficient in polynomial.terms():
-            rows.setdefault(monomial, {})[column] = fraction(coefficient)
-    positive = {column: 1 for column, (_, strict) in enumerate(columns) if strict}
-    equal: list[Constraint] = [*((row, 0) for row in rows.values()), (positive, 1)]
-    return bool(positive) and (
-        maximise([0] * len(columns), equal=equal, deadline=deadline).status == "optimal"
-    )
