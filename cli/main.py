@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from repgames.cli.progress import say
+from repgames.cli.repeats import refuse_repeats
 from repgames.engine.errors import RepgamesError, TimeLimitError
 
 BAD_INPUT, CUT_SHORT = 2, 3
@@ -49,6 +50,7 @@ def build_app() -> typer.Typer:
     app.callback()(_options)
     for module in _COMMANDS:
         importlib.import_module(f"repgames.cli.commands.{module}").register(app)
+    refuse_repeats(app)
     return app
 
 

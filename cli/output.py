@@ -17,6 +17,7 @@ from repgames.engine.errors import RepgamesError
 from repgames.engine.results.base import Result
 from repgames.engine.tables import Table
 
+WIDE_HELP = "In LaTeX, span both columns of a two-column page."
 _CLOSED_PIPE = 141  # As if killed by SIGPIPE; 1 would read as "a deviation was found".
 
 
@@ -64,6 +65,7 @@ def emit(
     ] = None,
     caption: Annotated[str | None, _option("--caption", help="Replace the first title.")] = None,
     label: Annotated[str | None, _option("--label", help="A LaTeX label for the table.")] = None,
+    wide: Annotated[bool, _option("--wide", help=WIDE_HELP)] = False,
     maths_labels: Annotated[
         bool, _option("--maths-labels", help="Set $...$ in names and captions as maths.")
     ] = False,
@@ -84,6 +86,7 @@ def emit(
         "decimals": decimals,
         "caption": caption,
         "label": label,
+        "wide": wide,
         "maths_labels": maths_labels,
         "templates": templates,
         "standalone": bool(output) if standalone is None else standalone,

@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, TypeAlias
+from typing import Any, ClassVar, TypeAlias, overload
 
 from repgames.engine.errors import LimitError, RepgamesError, quote
 from repgames.engine.expressions import Value
@@ -114,13 +114,26 @@ def ancestry(root: Node, index: int) -> list[Node]:
     return path[::-1]
 
 
-def leaf(*payoffs: ValueLike, signal: str | None = None) -> Leaf:
-    """A leaf, with one payoff for each player in order.
+@overload
+def leaf(*payoffs: ValueLike, signal: str | None = None) -> Leaf: ...
+@overload
+def leaf(*payoffs: ValueLike, signals: Mapping[str, ValueLike]) -> Chance: ...
+def leaf(
+    *payoffs: ValueLike, signal: str | None = None, signals: Mapping[str, ValueLike] | None = None
+) -> Leaf | Chance:
+    """A leaf, with one payoff for each player in order. With `signals`, chance draws its signal.
 
     >>> leaf("p - c", 0.5, signal="praise").payoffs
     (expression('p - c'), Fraction(1, 2))
+    >>> leaf(1, 0, signals={"good": "1 - q", "bad": "q"}).actions
+    ('good', 'bad')
     """
-    return Leaf(tuple(map(expression, payoffs)), None if signal is None else str(signal))
+    values = tuple(map(expression, payoffs))
+    if signals is None:
+        return Leaf(values, None if signal is None else str(signal))
+    if signal is not None or not isinstance(signals, Mapping):
+        raise RepgamesError("give a leaf one 'signal', or else 'signals': signal -> probability")
+    return chance({name: (odds, Leaf(values, str(name))) for name, odds in signals.items()})
 
 
 def move(player: str, actions: Mapping[str, Node], *, infoset: str | None = None) -> Move:

@@ -27,6 +27,13 @@ class Math:
     text: str
 
 
+@dataclass(frozen=True)
+class Significant:
+    """A number, such as a deviation's gain, that rounding must not turn into 0."""
+
+    value: Fraction | float
+
+
 @dataclass(frozen=True, init=False)
 class Phrase:
     """Text and maths run together, such as `Phrase("a PPE for ", condition)`."""
@@ -41,10 +48,9 @@ class Phrase:
         return cls(*[part for cell in cells for part in (separator, cell)][1:])
 
 
+_Plain: TypeAlias = str | bool | int | float | Fraction | Expr | Condition
 # A `str` is always plain text, a `float` is approximate, and `None` is an empty cell.
-Cell: TypeAlias = (
-    str | bool | int | float | Fraction | Expr | Condition | Payoffs | Math | Phrase | None
-)
+Cell: TypeAlias = _Plain | Payoffs | Math | Significant | Phrase | None
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import dataclasses
 import html
 from fractions import Fraction
 
 from repgames.engine.expressions import Condition, Expr, Value
 from repgames.engine.numbers import decimal_text
-from repgames.engine.tables import Cell, Math, Payoffs, Phrase
+from repgames.engine.tables import Cell, Math, Payoffs, Phrase, Significant
 from repgames.exports import escaping, maths
 from repgames.exports.style import Style
 
@@ -33,7 +34,16 @@ class TextCells:
             return self.payoffs(cell)
         if isinstance(cell, Math):
             return self.given_maths(cell)
+        if isinstance(cell, Significant):
+            return self._significant(cell.value)
         return self.maths(cell)
+
+    def _significant(self, number: Fraction | float) -> str:
+        """Unrounded, if rounding would leave nothing."""
+        decimals = self.style.decimals
+        if number and decimals is not None and -1 <= number * 2 * 10**decimals <= 1:
+            return type(self)(dataclasses.replace(self.style, decimals=None)).maths(number)
+        return self.maths(number)
 
     def _within_phrase(self, part: Cell) -> str:
         return f"({self.write(part)})" if isinstance(part, Payoffs) else self.write(part)

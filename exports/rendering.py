@@ -73,7 +73,9 @@ def content(item: Item, format: str, style: Style) -> str | bytes:
 def _game_file(game: Game, format: str, style: Style) -> str:
     from repgames.exports.files import efg, game_file, nfg
 
-    game = game if style.automaton is None else game.with_automata(style.automaton)
+    if style.automaton is not None:
+        game, machine = game.playing(style.automaton)
+        game = game.replace(automata={style.automaton: machine})
     if format == "nfg":
         return nfg.nfg_text(game, full=style.full)
     return efg.efg_text(game) if format == "efg" else game_file.yaml_text(game)

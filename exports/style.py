@@ -20,6 +20,7 @@ class Style:
     standalone: bool = False  # A whole LaTeX or HTML document, not a fragment.
     caption: str | None = None  # Replaces the first title.
     label: str | None = None  # The key for LaTeX's \ref.
+    wide: bool = False  # A LaTeX float that spans both columns of a two-column page.
     maths_labels: bool = False  # Take $...$ in labels as maths.
     templates: str | os.PathLike[str] | None = None  # A folder that overrides ours.
     width: int = 100  # Of plain text, in characters.

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from repgames.cli.options import FullOption, GameArgument, SetOption, TimeLimitOption, load_game
+from repgames.cli.output import WIDE_HELP
 from repgames.cli.progress import say
 from repgames.engine.errors import RepgamesError, plural
 from repgames.engine.limits import SOLVE_SECONDS
@@ -31,7 +32,10 @@ def export(
     settings: SetOption = None,
     full: FullOption = False,
     automaton: Annotated[
-        str | None, _picture("--automaton", metavar="NAME", help="Draw this, not the tree.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Draw this, not the tree. In a game file, keep only this."
+        ),
     ] = None,
     symbolic: Annotated[
         bool, _picture("--symbolic", help="Expressions in the parameters, not their values.")
@@ -71,6 +75,7 @@ def export(
     ] = False,
     caption: Annotated[str | None, _picture("--caption", help="A caption or heading.")] = None,
     label: Annotated[str | None, _picture("--label", help="The key for LaTeX's \\ref.")] = None,
+    wide: Annotated[bool, _picture("--wide", help=WIDE_HELP)] = False,
     maths_labels: Annotated[
         bool, _picture("--maths-labels", help="Take $...$ in labels as maths.")
     ] = False,
@@ -80,7 +85,7 @@ def export(
 ) -> None:
     """Write a game as a Gambit file, a game file or a picture."""
     from repgames.exports.files.gambit_text import dropped
-    from repgames.exports.files.game_file import with_buildable_automata
+    from repgames.exports.files.game_file import narrowing, with_buildable_automata
     from repgames.exports.writing import format_of, write
 
     loaded = load_game(game, settings)
@@ -90,6 +95,7 @@ def export(
     style: dict[str, Any] = {"symbolic": symbolic, "decimals": decimals, "depth": depth}
     style |= {"horizontal": horizontal, "fold": fold, "caption": caption, "label": label}
     style |= {"maths_labels": maths_labels, "templates": templates, "standalone": not fragment}
+    style |= {"wide": wide}
     if format in ("efg", "nfg", "yaml") and (highlight is not None or depth is not None):
         raise RepgamesError(f"--highlight and --depth are for pictures, not .{format} files")
     if highlight is not None:
@@ -99,10 +105,10 @@ def export(
     say(f"wrote {output}")
     if format in ("efg", "nfg") and (loss := dropped(loaded)):
         say(loss)
-    for omission in (
-        with_buildable_automata(loaded)[1] if format == "yaml" and not automaton else ()
-    ):
-        say(omission)
+    if format == "yaml" and not automaton:
+        fullest, omissions = with_buildable_automata(loaded)
+        for remark in (*omissions, *narrowing(loaded, fullest)):
+            say(remark)
 
 
 def _nth(game: Game, number: int, concept: str, **options: Any) -> object:

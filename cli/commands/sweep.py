@@ -8,10 +8,11 @@ from typing import Annotated, Any
 
 import typer
 
-from repgames.cli.commands.solve import Concept, Refinement
+from repgames.cli.commands.solve import Refinement
 from repgames.cli.options import GameArgument, SetOption, WithinStage, read_settings
-from repgames.cli.output import emit
+from repgames.cli.output import WIDE_HELP, emit
 from repgames.cli.progress import say, status_line
+from repgames.engine.errors import RepgamesError
 from repgames.engine.limits import SOLVE_SECONDS
 
 _ANALYSES = (
@@ -22,6 +23,10 @@ _ANALYSES = (
 
 def _passed(*names: str, help: str, metavar: str | None = None) -> Any:
     return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="For the analysis")
+
+
+def _shown(*names: str, help: str, metavar: str | None = None) -> Any:
+    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="For a paper")
 
 
 def sweep(
@@ -51,7 +56,7 @@ def sweep(
     tolerance: Annotated[
         str | None, _passed(metavar="X", help="As for 'check' or 'payoff-set'.")
     ] = None,
-    concept: Annotated[Concept | None, _passed(metavar="NAME", help="As for 'solve'.")] = None,
+    concept: Annotated[str | None, _passed(metavar="NAME", help="As for 'solve'.")] = None,
     pure: Annotated[bool, _passed("--pure", help="As for 'solve' or 'minmax'.")] = False,
     refine: Annotated[Refinement | None, _passed(help="As for 'solve'.")] = None,
     weak: Annotated[bool, _passed("--weak", help="As for 'dominance'.")] = False,
@@ -59,14 +64,24 @@ def sweep(
         float, typer.Option(metavar="SECONDS", help="For each point.")
     ] = SOLVE_SECONDS,
     decimals: Annotated[
-        int | None, typer.Option(metavar="N", help="Round a CSV file's numbers to N places.")
+        int | None, typer.Option(metavar="N", help="Round a CSV file and --table to N places.")
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Plot a column: .pdf, .svg, .png or .tex.")
+        Path | None, _shown(metavar="FILE", help="Save a plot: .pdf, .svg, .png or .tex.")
+    ] = None,
+    table: Annotated[
+        Path | None, _shown(metavar="FILE", help="Save the rows as .tex, .html, .md or .txt.")
     ] = None,
     column: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The column to plot; by default the first.")
+        list[str] | None,
+        _shown(metavar="NAME", help="A column to plot or tabulate. Repeatable."),
     ] = None,
+    fragment: Annotated[
+        bool, _shown("--fragment", help="LaTeX to \\input, not a whole document.")
+    ] = False,
+    caption: Annotated[str | None, _shown("--caption", help="Replace the title.")] = None,
+    label: Annotated[str | None, _shown("--label", help="The key for LaTeX's \\ref.")] = None,
+    wide: Annotated[bool, _shown("--wide", help=WIDE_HELP)] = False,
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Processes; by default one a core.")
     ] = None,
@@ -81,12 +96,13 @@ def sweep(
     """Run an analysis over a grid of parameter values, and write a row for each point."""
     from repgames import exports, studies
 
-    choices = {"within_stage": within_stage, "concept": concept, "refine": refine}
-    if refine and not concept:
-        choices["concept"] = Concept.SEQUENTIAL
+    files = [path.resolve() for path in (output, plot, table) if path]
+    if len(set(files)) < len(files):
+        raise RepgamesError("-o, --plot and --table must name different files")
+    choices = {"within_stage": within_stage, "refine": refine}
     options: dict[str, Any] = {name: choice and choice.value for name, choice in choices.items()}
     options |= {"automaton": automaton, "player": player, "tolerance": tolerance}
-    options |= {"pure": pure, "weak": weak}
+    options |= {"concept": concept or (refine and "sequential"), "pure": pure, "weak": weak}
     with _progress_bar() as progress:
         done = studies.sweep(
             game,
@@ -103,8 +119,12 @@ def sweep(
             progress=progress,
         )
     emit(done, as_json)
+    style = {"standalone": not fragment, "caption": caption, "label": label, "wide": wide}
+    if table:
+        exports.write(done.table(*column or ()), table, decimals=decimals, **style)
+        say(f"wrote {table}")
     if plot:
-        exports.write(done.chart(column), plot)
+        exports.write(done.chart(*column or ()), plot, **style)
         say(f"wrote {plot}")
     raise typer.Exit(done.exit_status)
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from repgames.engine.expressions import Condition, Expr
 from repgames.engine.numbers import fraction_text
-from repgames.engine.tables import Math, Payoffs, Phrase
+from repgames.engine.tables import Math, Payoffs, Phrase, Significant
 
 if TYPE_CHECKING:
     from repgames.engine.charts import Chart
@@ -77,6 +77,8 @@ def jsonable(item: Any) -> Any:
         return int(item) if isinstance(item, numbers.Integral) else float(item)
     if isinstance(item, Payoffs):
         return jsonable(item.values)
+    if isinstance(item, Significant):
+        return jsonable(item.value)
     if isinstance(item, Math):
         return item.text
     if isinstance(item, Phrase):

@@ -20,7 +20,7 @@ from repgames.engine.results.by_state import (
     error_note,
     plottable,
 )
-from repgames.engine.tables import Cell, Phrase, Table
+from repgames.engine.tables import Cell, Phrase, Significant, Table
 
 if TYPE_CHECKING:
     import numpy as np
@@ -144,7 +144,7 @@ class Check(Result):
             what = {"Better strategy": found.strategy}
         present = self.subject.present(self.subject.game.player_index(found.player), found.gain)
         columns = ("State", "Player", *what, "Gain per period", "Present value")
-        row = (found.state, found.player, *what.values(), found.gain, present)
+        row = (found.state, found.player, *what.values(), *map(Significant, (found.gain, present)))
         return Table(title, columns, (row,), notes)
 
     def _verdict_notes(self) -> list[Cell]:
@@ -155,7 +155,8 @@ class Check(Result):
         elif self.equilibrium and not self._approximate:
             notes.append(f"No one-shot deviation gains, on the path or off it ({checked}).")
         else:
-            notes.append(Phrase(f"The largest gain found ({checked}) is ", self.largest_gain, "."))
+            largest = Significant(self.largest_gain)
+            notes.append(Phrase(f"The largest gain found ({checked}) is ", largest, "."))
         if self.undecided_states:
             cause = self.stopped or "the search for supporting beliefs was not finished"
             notes.append(f"Left undecided at {plural(self.undecided_states, 'state')}: {cause}.")

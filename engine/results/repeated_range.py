@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -13,7 +14,7 @@ from repgames.engine.numbers import ZERO, exact, fraction_text
 from repgames.engine.results.base import Result, jsonable
 from repgames.engine.results.by_state import Subject, delta_is
 from repgames.engine.results.repeated_check import SENSES, Check, Deviation
-from repgames.engine.tables import Cell, Phrase, Table
+from repgames.engine.tables import Cell, Phrase, Significant, Table
 
 Outcome: TypeAlias = Literal["yes", "no", "excluded", "undecided"]
 
@@ -149,21 +150,30 @@ class DiscountRange(Result):
     def exit_status(self) -> int:
         return 0 if self.complete else 3
 
-    def _headline(self, intervals: list[Any]) -> Phrase:
-        opening = f"{self.subject.opening} is a perfect public equilibrium for "
-        rest = "" if self.complete else " (incomplete)"
-        if not intervals:
-            return Phrase(opening, "no discount factor", " found so far" * bool(rest))
-        return Phrase(opening, Expr((self.variable,)), " in ", Phrase.join(" or ", intervals), rest)
+    def _headline(self, write: Callable[[Interval], Cell]) -> Phrase:
+        """It must stand alone, as a caption does, so it owns up to what was not tested."""
+        parts: list[Cell] = [f"{self.subject.opening} is a perfect public equilibrium for "]
+        untested = [write(each) for each in self.excluded if each.low != each.high]
+        if self.intervals:
+            passing = Phrase.join(" or ", map(write, self.intervals))
+            parts += [Expr((self.variable,)), " in ", passing]
+            parts.append("" if self.complete else " (incomplete)")
+        elif self.complete:
+            parts.append("no discount factor" + " that the game allows" * bool(untested))
+        else:
+            parts.append("no discount factor found so far")
+        if untested:
+            parts += ["; not tested in ", Phrase.join(" or ", untested)]
+        return Phrase(*parts)
 
     def summary(self) -> str:
-        return str(jsonable(self._headline([*map(str, self.intervals)])))
+        return str(jsonable(self._headline(str)))
 
     def tables(self) -> tuple[Table, ...]:
         return (self.table(SENSES[self.within_stage], *self.subject.closing_notes()),)
 
     def table(self, *notes: Cell) -> Table:
-        title = self._headline([interval.cell for interval in self.intervals])
+        title = self._headline(lambda interval: interval.cell)
         rows = tuple((p.interval.cell, p.outcome, _example(p, self.variable)) for p in self.pieces)
         columns = (Expr((self.variable,)), "Equilibrium", "For example")
         return Table(title, columns, rows, (*self._notes(), *notes))
@@ -183,7 +193,10 @@ class DiscountRange(Result):
         for factor in {game.discount_expressions[i] for i in game.long_run[:1]} - {variable}:
             notes.append(Phrase("The discount factor is ", factor, "."))
         if self.excluded:
-            notes.append("Excluded: a probability is invalid, or a requirement of the game fails.")
+            notes.append(
+                "Excluded: a probability is invalid, or a requirement of the game fails. "
+                "That is no verdict on the automaton."
+            )
         if self.by_neighbours:
             notes.append(
                 f"At {plural(self.by_neighbours, 'irrational point')} where the tree changes, "
@@ -271,6 +284,6 @@ def _example(piece: Piece, variable: str) -> Cell:
         "at ",
         delta_is(piece.sample, variable),
         f", in state {quote(found.state)}, {found.player} gains ",
-        found.gain,
+        Significant(found.gain),
         f" by {choice}",
     )

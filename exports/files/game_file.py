@@ -46,9 +46,10 @@ def yaml_text(game: Game) -> str:
       actions:
         go: {payoffs: [1 - p]}
     """
-    game, omissions = with_buildable_automata(game)
+    fullest, omissions = with_buildable_automata(game)
+    remarks, game = [*omissions, *narrowing(game, fullest)], fullest
     sections = (
-        [*_preamble(game.about, omissions), *_heading(game), *_numbers(game)],
+        [*_preamble(game.about, remarks), *_heading(game), *_numbers(game)],
         tree_lines(game),
         list(_automata(game)),
     )
@@ -73,6 +74,16 @@ def with_buildable_automata(game: Game) -> tuple[Game, list[str]]:
     return fullest, omissions
 
 
+def narrowing(game: Game, fullest: Game) -> list[str]:
+    """A warning, if making room for every automaton has added to the game's requirements."""
+    if set(fullest.require) <= set(game.require) or fullest.root == game.root:
+        return []
+    return [
+        "The tree has the actions of every automaton, and holds only where all of 'require' does. "
+        "For a smaller tree that holds more widely, export with --automaton NAME."
+    ]
+
+
 def _check_length(length: int) -> None:
     if length > FILE_BYTES:
         raise LimitError(
@@ -81,14 +92,14 @@ def _check_length(length: int) -> None:
         )
 
 
-def _preamble(about: About, omissions: list[str]) -> Iterator[str]:
+def _preamble(about: About, remarks: list[str]) -> Iterator[str]:
     yield from comment(about.citation)
     if about.fixed:
         yield from comment("These settings shaped the file, and are no longer parameters:")
     for name, value in about.fixed.items():
         meaning = f": {about.meanings[name]}" if name in about.meanings else ""
         yield from comment(f"- {name} = {value}{meaning}")
-    for sentence in omissions:
+    for sentence in remarks:
         yield from comment(sentence)
 
 

@@ -21,7 +21,7 @@ def svg_text(scene: Scene, style: Style) -> str:
 
 
 def tikz_text(scene: Scene, style: Style) -> str:
-    """A picture that shrinks to fit the page; in a figure, if it has a caption or a label."""
+    """A picture that shrinks to fit the page; in a figure, if captioned, labelled or wide."""
     if sum(map(_tex_memory, scene.shapes)) > _TEX_MEMORY:
         raise LimitError(
             "the picture has too many parts for TeX's memory; "
@@ -30,7 +30,8 @@ def tikz_text(scene: Scene, style: Style) -> str:
     colours = {shape.colour for shape in scene.shapes}
     colours |= {shape.fill for shape in scene.shapes if isinstance(shape, Line | Dot)}
     shrink = max(1, math.ceil(max(scene.width, scene.height) / _TEX_LENGTH))
-    caption = scene.description if style.caption is None and style.label else style.caption
+    floats = style.label or style.wide
+    caption = scene.description if style.caption is None and floats else style.caption
     body = fill(
         "picture.tex",
         style,
@@ -39,6 +40,7 @@ def tikz_text(scene: Scene, style: Style) -> str:
         n=_number(2, shrink),
         shrink=shrink,
         tex=Latex,
+        environment=Latex("figure*" if style.wide else "figure"),
         colours=sorted(colour for colour in colours if colour),
         caption=caption and latex(caption, style.maths_labels),
         label=style.label and latex_key(style.label),

@@ -6,9 +6,10 @@ Sizes are estimates, in ems. The template shrinks a block by whatever the estima
 from __future__ import annotations
 
 import math
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from repgames.engine.tables import Cell, Payoffs, Table
 from repgames.exports.cells import LatexCells, UnicodeCells
@@ -19,8 +20,8 @@ from repgames.exports.templating import fill
 
 PACKAGES = "amsmath, amssymb, array, booktabs, graphicx"
 
-# Text widths in points: our own document's, and the narrowest that an article has.
-_DOCUMENT_WIDTH, _ARTICLE_WIDTH = 483.0, 345.0
+# Text widths in points: our own document's, and an article's in one column and across two.
+_DOCUMENT_WIDTH, _ARTICLE_WIDTH, _TWO_COLUMNS_WIDTH = 483.0, 345.0, 452.0
 _DOCUMENT_LINES, _ARTICLE_LINES = 46, 35
 _SMALL_EM, _FOOTNOTE_EM = 9.25, 8.5
 _GAP = 1.1
@@ -48,8 +49,10 @@ class Block:
 def latex_tables(tables: Sequence[Table], style: Style) -> str:
     """A fragment. A few tables float; many, or those of a whole document, stay in their order."""
     cells = LatexCells(style)
-    groups = [(group, _pages(group, cells)) for group in grouped(tables, cells)]
-    floating = not style.standalone and sum(len(pages) for _, pages in groups) <= _MOST_FLOATS
+    found = list(grouped(tables, cells))
+    groups = [(g, _pages(g, cells)) for g in (found if style.standalone else _captioned(found))]
+    few = sum(len(pages) for _, pages in groups) <= _MOST_FLOATS
+    floating = not style.standalone and (few or style.wide)
     first_table = next((group for group, pages in groups if pages), None)
     return "\n".join(
         fill(
@@ -61,9 +64,27 @@ def latex_tables(tables: Sequence[Table], style: Style) -> str:
             notes=[Latex(cells.write(note)) for note in group.notes],
             margin=_note_margin(group, pages, style),
             floating=floating and _note_lines(group, style) < _ARTICLE_LINES / 2,
+            environment=Latex("table*" if style.wide else "table"),
         )
         for group, pages in groups
     )
+
+
+def _captioned(groups: list[Group]) -> list[Group]:
+    """An opening verdict becomes the next table's caption; else that would float away from it."""
+    if len(groups) < 2 or groups[0].panels[0].columns or not groups[1].panels[0].columns:
+        return groups
+    verdict, table, *rest = groups
+    if not isinstance(table.title, str) or table.panels[0].panel:
+        return groups
+    panel = replace(table.panels[0], panel=table.title)
+    return [Group(verdict.title, (panel,), (*verdict.notes, *table.notes)), *rest]
+
+
+def _page_width(style: Style) -> float:
+    if style.standalone:
+        return _DOCUMENT_WIDTH
+    return _TWO_COLUMNS_WIDTH if style.wide else _ARTICLE_WIDTH
 
 
 def _pages(group: Group, cells: LatexCells) -> list[list[Block]]:
@@ -71,8 +92,14 @@ def _pages(group: Group, cells: LatexCells) -> list[list[Block]]:
     notes = 0 if style.standalone else min(_note_lines(group, style), _ARTICLE_LINES / 2)
     room = (_DOCUMENT_LINES if style.standalone else _ARTICLE_LINES) - notes
     pages: list[list[Block]] = []
-    for table in (panel for panel in group.panels if panel.columns):
-        for block in _blocks(table, cells, room):
+    panels, page = [panel for panel in group.panels if panel.columns], _page_width(style)
+    # The panels of one table are stacked alike, and set in one size of type.
+    measured = [_Sizes(panel, style, stacked=False) for panel in panels]
+    if any("c" in each.kinds and each.total(each.least) > page / _FOOTNOTE_EM for each in measured):
+        measured = [_Sizes(panel, style, stacked=True) for panel in panels]
+    small = all(each.total(each.natural) <= page / _SMALL_EM for each in measured)
+    for table, sizes in zip(panels, measured, strict=True):
+        for block in _blocks(table, sizes, small, cells, room):
             if not pages or sum(each.lines for each in pages[-1]) + block.lines > room:
                 pages.append([])
             pages[-1].append(block)
@@ -93,14 +120,10 @@ def _note_margin(group: Group, pages: list[list[Block]], style: Style) -> Latex:
     )
 
 
-def _blocks(table: Table, cells: LatexCells, most_lines: float) -> Iterator[Block]:
-    kinds = alignments(table)
-    page = _DOCUMENT_WIDTH if cells.style.standalone else _ARTICLE_WIDTH
-    sizes = _Sizes(table, cells.style, kinds, stacked=False)
-    if "c" in kinds and sizes.total(sizes.least) > page / _FOOTNOTE_EM:
-        sizes = _Sizes(table, cells.style, kinds, stacked=True)
-    small = sizes.total(sizes.natural) <= page / _SMALL_EM
-    room = page / (_SMALL_EM if small else _FOOTNOTE_EM)
+def _blocks(
+    table: Table, sizes: _Sizes, small: bool, cells: LatexCells, most_lines: float
+) -> Iterator[Block]:
+    room = _page_width(cells.style) / (_SMALL_EM if small else _FOOTNOTE_EM)
     if room < sizes.total(sizes.least) <= room * _MOST_SHRINKING:
         room = sizes.total(sizes.least) + 0.01
     for widths in fit(sizes.natural, sizes.least, table.stubs, room, _GAP):
@@ -117,10 +140,10 @@ def _blocks(table: Table, cells: LatexCells, most_lines: float) -> Iterator[Bloc
             yield Block(
                 heading=Latex(cells.write(table.panel)),
                 size=Latex(r"\small" if small else r"\footnotesize"),
-                columns=Latex("".join(_column(kinds[c], wraps.get(c)) for c in widths)),
+                columns=Latex("".join(_column(sizes.kinds[c], wraps.get(c)) for c in widths)),
                 stubs=table.stubs,
                 spanner=Latex(cells.write(table.spanner)),
-                header=header,
+                header=[_tied(each) for each in header],
                 rows=rows[first:last],
                 spaced=spaced,
                 lines=frame + sum(heights[first:last]),
@@ -131,12 +154,13 @@ def _blocks(table: Table, cells: LatexCells, most_lines: float) -> Iterator[Bloc
 class _Sizes:
     """The estimated width of every cell of a table, the header's first."""
 
-    def __init__(self, table: Table, style: Style, kinds: list[str], stacked: bool) -> None:
+    def __init__(self, table: Table, style: Style, stacked: bool) -> None:
+        self.kinds = alignments(table)
         self.stacked, self._plain = stacked, UnicodeCells(style)
         self._grid = (table.columns, *table.rows)
         self._widths = [[self._width(cell) for cell in row] for row in self._grid]
         self.natural, self.least = [], []
-        for kind, (head, *body) in zip(kinds, zip(*self._widths, strict=True), strict=True):
+        for kind, (head, *body) in zip(self.kinds, zip(*self._widths, strict=True), strict=True):
             widest = max(body, default=0.0)
             self.natural.append(max(head, widest))
             unwrapped = min(widest, _NARROWEST_PROSE) if kind == "l" else widest
@@ -191,6 +215,11 @@ def _cell(cell: Cell, cells: LatexCells, stacked: bool) -> Latex:
     lines = r",\\[1pt]".join(cells.entries(cell))
     stack = r"\begin{tabular}[t]{@{}c@{}}" + lines + r"\end{tabular}"
     return Latex(cells.equilibrium(stack) if cell.equilibrium else stack)
+
+
+def _tied(heading: Latex) -> Latex:
+    """A heading such as "Payoff to Bidder 1" does not break before its number."""
+    return Latex(re.sub(r"(?<=[a-z]) (?=[0-9]{1,2}$)", "~", heading))
 
 
 def _column(kind: str, width: float | None) -> str:

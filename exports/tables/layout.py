@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from repgames.engine.tables import Cell, Payoffs, Phrase, Table
+from repgames.engine.tables import Cell, Payoffs, Phrase, Significant, Table
 from repgames.exports.cells import TextCells
 from repgames.exports.maths import number_text
 
@@ -40,6 +40,8 @@ def _is_shortened(cell: Cell, decimals: int | None) -> bool:
     if isinstance(cell, Payoffs | Phrase):
         parts = cell.values if isinstance(cell, Payoffs) else cell.parts
         return any(_is_shortened(part, decimals) for part in parts)
+    if isinstance(cell, Significant):
+        return _is_shortened(cell.value, decimals)
     if not isinstance(cell, Fraction | int):
         return False
     return abs(cell.numerator) * cell.denominator > 10**20 and number_text(cell, decimals)[1]
@@ -60,7 +62,7 @@ def alignments(table: Table) -> list[str]:
 
 
 def _is_number(cell: Cell) -> bool:
-    return isinstance(cell, Fraction | int | float) and not isinstance(cell, bool)
+    return isinstance(cell, Fraction | int | float | Significant) and not isinstance(cell, bool)
 
 
 def fit(

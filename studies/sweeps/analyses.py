@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from repgames import solvers
@@ -25,6 +25,7 @@ class _Recipe:
     each: tuple[str, ...]
     measure: Callable[[Any], tuple[Sequence[Cell], Sequence[Mapping[str, Cell]]]]
     subjects: Callable[[Game], Iterable[str]] = lambda game: game.players
+    labels: Mapping[str, str] = field(default_factory=dict)  # Where a column's name is too terse.
 
     @property
     def function(self) -> Callable[..., Result]:
@@ -57,8 +58,11 @@ def _check(found: Any) -> Any:
 
 def _discount_range(found: Any) -> Any:
     ends = [end for interval in found.intervals for end in interval.ends] or [None]
-    whole = Phrase.join(" and ", (interval.cell for interval in found.intervals))
-    return (ends[0], ends[-1], len(found.intervals), whole), []
+    whole, excluded = (
+        Phrase.join(" and ", (interval.cell for interval in intervals))
+        for intervals in (found.intervals, found.excluded)
+    )
+    return (ends[0], ends[-1], len(found.intervals), whole, excluded), []
 
 
 def _best_response(found: Any) -> Any:
@@ -103,7 +107,11 @@ _RECIPES = {
         _check,
     ),
     "discount-range": _Recipe(
-        "discount_range", ("lowest", "highest", "intervals", "range"), (), _discount_range
+        "discount_range",
+        ("lowest", "highest", "intervals", "range", "excluded"),
+        (),
+        _discount_range,
+        labels={"lowest": "lowest discount factor", "highest": "highest discount factor"},
     ),
     "best-response": _Recipe(
         "best_response", ("value", "prescribed", "gain", "departures", "exact"), (), _best_response
@@ -137,6 +145,10 @@ class Named:
     def identity(self) -> object:
         return self.name, sorted((key, str(value)) for key, value in self.options.items())
 
+    @property
+    def labels(self) -> Mapping[str, str]:
+        return _RECIPES[self.name].labels
+
     def columns(self, game: Game) -> tuple[str, ...]:
         """The columns; and an error now for an option that would fail at every point."""
         automaton, player = self.options.get("automaton"), self.options.get("player")
@@ -165,6 +177,7 @@ class Custom:
 
     function: Callable[[Game], Measures]
     names: tuple[str, ...]
+    labels: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def identity(self) -> object:

@@ -85,7 +85,7 @@ def sweep(
             if progress:
                 progress(store.statuses.total(), len(grid))
         store.finish()
-    return Sweep(path, tuple(grid.axes), job.measures, dict(store.statuses), resumed)
+    return Sweep(path, tuple(grid.axes), job.measures, dict(store.statuses), resumed, chosen.labels)
 
 
 def _job(

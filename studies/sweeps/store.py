@@ -33,7 +33,10 @@ _JSON_START = re.compile(rb'\{"sweep": "([^"]+)", "point": ([0-9]+), "status": "
 
 def is_csv(path: Path) -> bool:
     if path.suffix.lower() not in _SUFFIXES:
-        raise RepgamesError(f"a sweep's file must end in .csv or .jsonl, unlike {quote(path, 200)}")
+        raise RepgamesError(
+            f"a sweep's file must end in .csv or .jsonl, unlike {quote(path, 200)}; "
+            "--table and --plot write other kinds"
+        )
     return _SUFFIXES[path.suffix.lower()]
 
 

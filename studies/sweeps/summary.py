@@ -1,17 +1,17 @@
-"""A finished sweep: its counts, its rows, and a plot of one column."""
+"""A finished sweep: its counts, its rows, and a table or a plot of some columns."""
 
 from __future__ import annotations
 
 import contextlib
-import dataclasses
+import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from repgames.engine.charts import Chart, Series
-from repgames.engine.errors import RepgamesError, plural, unknown
+from repgames.engine.errors import LimitError, RepgamesError, plural, unknown
 from repgames.engine.expressions import Expr
 from repgames.engine.numbers import exact
 from repgames.engine.results.base import Result
@@ -25,6 +25,7 @@ _MEANINGS = {
     "error": "refused or failed; the message column says why",
 }
 _MOST_KINDS, _BANDS = 8, 6
+_MOST_TABLE_ROWS = 10_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +37,7 @@ class Sweep(Result):
     measures: tuple[str, ...]
     statuses: Mapping[str, int]
     resumed: int
+    labels: Mapping[str, str]
 
     def rows(self) -> Iterator[dict[str, Any]]:
         return read_sweep(self.path)
@@ -73,35 +75,91 @@ class Sweep(Result):
     def charts(self) -> tuple[Chart, ...]:
         return (self.chart(),) if len(self.parameters) <= 2 else ()
 
-    def chart(self, column: str | None = None) -> Chart:
-        """`column` (the first, by default) along one parameter, or as regions over two."""
-        column = column or self.measures[0]
-        check_plottable(self.parameters, self.measures, column)
+    def table(self, *columns: str) -> Table:
+        """A row for each point: its parameters, then `columns` or else all that hold anything."""
+        self._check(columns)
+        if sum(self.statuses.values()) > _MOST_TABLE_ROWS:
+            raise LimitError(f"a table holds up to {_MOST_TABLE_ROWS:,} points; use {self.path}")
+        rows = list(self.rows())
+        filled = [c for c in self.measures if any(_text(row[c]) != "none" for row in rows)]
+        shown = [*(columns or filled), *(["status"] if self.statuses.keys() - {"ok"} else [])]
+        cells = zip(
+            *([str(row[name]) for row in rows] for name in self.parameters),
+            *(_cells([row[name] for row in rows]) for name in shown),
+            strict=True,
+        )
+        axes = [Expr((name,)) for name in self.parameters]
+        header: tuple[Cell, ...] = (*axes, *(_capital(self._label(name)) for name in shown))
+        notes = [f"{self.path.name} says why a status is not ok."] if "status" in shown else []
+        title = self._title(columns or self.measures[:1])
+        return Table(title, header, tuple(cells), tuple(notes), stubs=len(axes))
+
+    def chart(self, *columns: str) -> Chart:
+        """`columns` (the first, by default) along one parameter, or one as regions over two."""
+        columns = columns or self.measures[:1]
+        self._check(columns)
+        if len(self.parameters) > 2:
+            raise RepgamesError("a plot shows one or two varied parameters, not more")
+        if len(self.parameters) == 2 and len(columns) > 1:
+            raise RepgamesError("a plot over two parameters shows one column, not more")
         places: list[list[str]] = [[] for _ in self.parameters]
-        values: list[str | None] = []
+        values: dict[str, list[str | None]] = {self._label(column): [] for column in columns}
         for row in self.rows():
             for axis, name in zip(places, self.parameters, strict=True):
                 axis.append(row[name])
-            values.append(_text(row[column]) if row["status"] == "ok" else None)
+            for column in dict.fromkeys(columns):
+                found = _text(row[column]) if row["status"] == "ok" else None
+                values[self._label(column)].append(found)
         (xs, x_ticks), *second = map(_positions, places)
         x_label, *y_label = (Expr((name,)) for name in self.parameters)
-        missing = values.count(None)
-        note = f"Blank: {plural(missing, 'point')} with no complete result." if missing else None
-        if not second:
-            return dataclasses.replace(
-                _curve(column, x_label, xs, values), note=note, x_ticks=x_ticks
-            )
-        ys, y_ticks = second[0]
-        regions = _regions(column, list(zip(xs, ys, strict=True)), values)
-        title = Phrase(f"{column.capitalize()} by ", x_label, " and ", y_label[0])
-        return Chart(title, x_label, y_label[0], regions, note, x_ticks, y_ticks)
+        title, (label, first) = self._title(columns), next(iter(values.items()))
+        missing = first.count(None)
+        blank = f"Blank: {plural(missing, 'point')} with no complete result." if missing else None
+        if second:
+            ys, y_ticks = second[0]
+            regions = _regions(label, list(zip(xs, ys, strict=True)), first)
+            return Chart(title, x_label, y_label[0], regions, blank, x_ticks, y_ticks)
+        curves, y_ticks = _curves(xs, values)
+        notes = [blank] if blank else []
+        for name, texts in values.items() if not y_ticks else ():
+            points = zip(xs, places[0], texts, strict=True)
+            if empty := sorted((x, place) for x, place, text in points if text == "none"):
+                low, high = empty[0][1], empty[-1][1]
+                where = low if low == high else f"{len(empty):,} points, from {low} to {high}"
+                notes.append(f"No {name} at {where}.")
+        axis_label = label if len(values) == 1 else None
+        return Chart(title, x_label, axis_label, curves, " ".join(notes) or None, x_ticks, y_ticks)
+
+    def _check(self, columns: Sequence[str]) -> None:
+        for column in columns:
+            if column not in self.measures:
+                raise RepgamesError(unknown("column", column, self.measures))
+
+    def _label(self, column: str) -> str:
+        return self.labels.get(column, column)
+
+    def _title(self, columns: Sequence[str]) -> Phrase:
+        axes = Phrase.join(" and ", (Expr((name,)) for name in self.parameters))
+        return Phrase(_capital(", ".join(map(self._label, columns))), " by ", axes)
 
 
-def check_plottable(parameters: tuple[str, ...], measures: tuple[str, ...], column: str) -> None:
-    if len(parameters) > 2:
-        raise RepgamesError("a plot shows one or two varied parameters, not more")
-    if column not in measures:
-        raise RepgamesError(unknown("column", column, measures))
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _cells(values: list[object]) -> list[Cell]:
+    """A column read back from the file: numbers if all are, and else text."""
+    texts = [None if _text(value) == "none" else _text(value) for value in values]
+    if any(text and _number(text) is None for text in texts):
+        return [*texts]
+    return [_read_number(text) if text else None for text in texts]
+
+
+def _read_number(text: str) -> Cell:
+    """A decimal stays one, since it may have been rounded."""
+    if "/" in text:
+        return exact(text)
+    return int(text) if text.lstrip("-").isdigit() else float(exact(text))
 
 
 def _text(value: object) -> str:
@@ -124,15 +182,28 @@ def _positions(texts: list[str]) -> tuple[list[float], tuple[str, ...]]:
     return [numbers[text] or 0.0 for text in texts], ticks
 
 
-def _curve(column: str, x_label: Cell, xs: list[float], values: list[str | None]) -> Chart:
-    numeric = all(v in (None, "none") or _number(v or "") is not None for v in values)
-    known = [(x, v) for x, v in zip(xs, values, strict=True) if v and not (numeric and v == "none")]
-    ys, ticks = _positions([value for _, value in known])
-    points = tuple(sorted((x, y) for (x, _), y in zip(known, ys, strict=True)))
-    # A line across a missing point would claim a value there.
-    series = Series(column, points, "points" if ticks or len(known) < len(xs) else "line")
-    title = Phrase(f"{column.capitalize()} by ", x_label)
-    return Chart(title, x_label, column, (series,), y_ticks=ticks)
+def _curves(
+    xs: list[float], columns: Mapping[str, list[str | None]]
+) -> tuple[tuple[Series, ...], tuple[str, ...]]:
+    """The series, and the ticks if the values are not numbers."""
+    texts = dict.fromkeys(value for column in columns.values() for value in column if value)
+    heights: dict[str | None, float | None] = {text: _number(text) for text in texts}
+    ticks: tuple[str, ...] = ()
+    if any(height is None and text != "none" for text, height in heights.items()):
+        ticks = ("no", "yes") if texts.keys() <= {"no", "yes"} else tuple(texts)
+        heights = {text: position for position, text in enumerate(ticks)}
+    series = []
+    for name, values in columns.items():
+        label = name if len(columns) > 1 else None
+        points = sorted(zip(xs, map(heights.get, values), strict=True), key=lambda point: point[0])
+        # A line across a missing point would claim a value there.
+        runs = itertools.groupby(points, lambda point: point[1] is None)
+        lines = [tuple((x, y) for x, y in run if y is not None) for _, run in runs]
+        if ticks or sum(map(bool, lines)) != 1 or max(map(len, lines)) == 1:
+            series.append(Series(label, tuple(itertools.chain(*lines)), "points"))
+        else:
+            series.append(Series(label, max(lines, key=len)))
+    return tuple(series), ticks
 
 
 def _regions(

@@ -80,3 +80,14 @@ def test_bad_requests_write_nothing(cli, tmp_path, name, flags, message):
     assert run.status == 2
     assert message in run.err
     assert list(tmp_path.iterdir()) == []
+
+
+def test_a_file_for_one_automaton_is_free_of_the_others_requirements(cli, tmp_path):
+    def patience(*flags):
+        warning = cli("export", "dellarocas", *flags, "-o", tmp_path / "g.yaml").err
+        found = solvers.discount_range(games.load(tmp_path / "g.yaml"), "expulsion")
+        return "--automaton NAME" in warning, found.summary().partition(" in ")[2]
+
+    assert patience() == (True, "[15/17, 1); not tested in [0, 15/17)")
+    assert patience("--automaton", "expulsion") == (False, "[2/7, 1)")
+    assert games.load(tmp_path / "g.yaml").automaton_names == ("expulsion",)

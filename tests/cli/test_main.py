@@ -26,6 +26,8 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and d
         ("show jurca-faltings --set c=0,5", "decimals with a point"),
         ("show dellarocas --set N=1.5", "a whole number"),
         ("check jurca-faltings --automaton triger", "did you mean 'trigger'"),
+        ("check jurca-faltings --automaton honest --automaton trigger", "--automaton takes one"),
+        ("design window --decimals 1 --decimals 2", "--decimals takes one value"),
         ("solv li", "solve"),
         ("list --json --format csv", "not both"),
         ("list -o list.xlsx", ".csv"),

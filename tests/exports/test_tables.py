@@ -9,8 +9,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from repgames import exports, games
+from repgames import exports, games, solvers
 from repgames.engine import Game, RepgamesError, Table, condition, expression, leaf, simultaneous
+from repgames.engine.tables import Payoffs
 from repgames.exports import maths
 from support.latex import article, compile_latex, needs_tex, pdf_text
 from support.random_games import random_table
@@ -174,3 +175,34 @@ def test_notebooks_show_pictures_and_tables_and_say_what_they_cut():
     game = games.load("jurca-faltings")
     assert "<svg" in game._repr_html_() and "<svg" in game.automata["trigger"]._repr_html_()
     assert "Cut from 70 rows" in random_table(0, (70, 2)).normal_form()._repr_html_()
+
+
+def test_rounding_leaves_a_small_gain_in_sight():
+    game = games.load("jurca-faltings", delta=0.84)
+    verdict = solvers.check(game, "trigger")
+    assert 0 < verdict.deviation.gain < F(1, 200)
+    assert str(verdict.deviation.gain) in exports.render(verdict, decimals=2)
+
+
+def test_a_verdict_floats_with_its_values():
+    text = exports.render(solvers.check(games.load("jurca-faltings"), "trigger"), "latex")
+    assert text.count(r"\caption") == 1 and r"\textbf" not in text
+    assert re.search(r"\\caption.*is a perfect public equilibrium", text)
+
+
+def test_panels_are_set_alike():
+    def panel(name, formula):
+        row = ("up", *[Payoffs((expression(formula),) * 3)] * 3)
+        return Table("Payoffs", ("", "a", "b", "c"), (row,), panel=name)
+
+    text = exports.render([panel("short", "x"), panel("long", "x*y + z - w")], "latex")
+    assert text.count(r"\begin{tabular}[t]") == 6
+
+
+@needs_tex
+def test_wide_fragments_span_two_columns(tmp_path):
+    game = games.load("jurca-faltings")
+    table, tree = (exports.render(item, "latex", wide=True) for item in (game.normal_form(), game))
+    assert r"\begin{table*}" in table and r"\begin{figure*}" in tree
+    source = article([table, tree]).replace("{article}", "[twocolumn]{article}")
+    assert "Provider" in pdf_text(compile_latex(source, tmp_path))

@@ -185,3 +185,27 @@ def test_version_1_files_still_open(tmp_path):
     )
     for name in ("a.csv", "a.jsonl"):
         assert [(r["c"], r["x"]) for r in studies.read_sweep(tmp_path / name)] == [("0.5", "-1/3")]
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".jsonl"])
+def test_a_sweep_reaches_a_paper_as_a_table_and_a_plot(suffix, cli, tmp_path):
+    table, plot = tmp_path / "table.tex", tmp_path / "plot.tex"
+    run = cli(
+        *("sweep", "jurca-faltings", "--analysis", "discount-range", "--automaton", "trigger"),
+        *("--vary", "c=-1,0.5,0.8,1.5,2", "-o", tmp_path / f"rows{suffix}", "--workers", "1"),
+        *("--table", table, "--plot", plot, "--column", "lowest", "--fragment"),
+    )
+    assert run.status == 0
+    assert "0.8 & $100/119$ & ok" in table.read_text() and "-1 &  & error" in table.read_text()
+    assert "documentclass" not in table.read_text() + plot.read_text()
+
+
+def test_a_plot_names_the_points_that_have_no_value(tmp_path):
+    done = studies.sweep(
+        *("jurca-faltings", "discount-range", {"c": [0.5, 0.8, 1.5, 2]}, tmp_path / "rows.csv"),
+        options={"automaton": "trigger"},
+        workers=1,
+    )
+    assert done.chart().note == "No lowest discount factor at 2 points, from 1.5 to 2."
+    low, high = done.chart("lowest", "highest").series
+    assert (low.style, low.points[-1], high.points[-1]) == ("line", (0.8, 100 / 119), (0.8, 1))
