@@ -22,6 +22,7 @@ _DELTAS = ("4/5", "17/20", "9/10", "19/20", "99/100")
 _PRIORS = tuple(Fraction(step, 50) for step in range(1, 31))
 _REBUILT = "At the pizza numbers, which are reconstructed."
 _NOT_A_BOUND = f"{_REBUILT} Theorem 1 does not hold in every equilibrium; see the audit."
+_ON_A_GRID = f"{_NOT_A_BOUND} Priors are 0.02 apart."
 
 
 def exhibits() -> dict[str, Table | Chart]:
@@ -86,7 +87,7 @@ def _tests(counts: dict[Fraction, int]) -> Chart:
         Phrase("prior of an honest reporter, ", MU),
         K,
         (Series(K, _floats(counts.items()), "step"),),
-        _NOT_A_BOUND,
+        _ON_A_GRID,
     )
 
 
@@ -100,7 +101,7 @@ def _bounds(gamma: Fraction, shares: dict[Fraction, Fraction], least: Cell) -> C
             Series(GAMMA_HAT, _floats(shares.items()), "points"),
             Series(GAMMA, _floats((mu, gamma) for mu in shares), "dashed"),
         ),
-        _NOT_A_BOUND,
+        _ON_A_GRID,
     )
 
 
@@ -108,7 +109,7 @@ def _false_reports(game: Game) -> Table:
     rows = []
     for delta in map(Fraction, _DELTAS):
         patient = game.with_parameters(delta=delta)
-        found = signal_frequency(patient, probes.FALSE_PRAISE, tolerance="2e-3")
+        found = signal_frequency(patient, probes.FALSE_PRAISE, tolerance="4e-3")
         bounds = (None if x is None else round(x, 6) for x in (found.lower, found.upper))
         rows.append((delta, *bounds, f.gamma(patient)))
     return Table(
