@@ -50,7 +50,7 @@ class Witness:
 
 @dataclass(frozen=True)
 class MixedBound:
-    """What no PPE exceeds, mixed or not. Unless `sharp`, Fudenberg and Levine's bound may be lower."""
+    """What no PPE exceeds, mixed or not. If `sharp`, it is Fudenberg and Levine's bound."""
 
     value: Fraction
     sharp: bool
@@ -98,7 +98,7 @@ class PayoffSet(Result):
     @property
     def payoff_range(self) -> Fraction:
         """The widest range of a long-run player's stage payoffs."""
-        return max(max(axis) - min(axis) for axis in zip(*self.feasible, strict=True))
+        return Fraction(max(max(axis) - min(axis) for axis in zip(*self.feasible, strict=True)))
 
     @property
     def exact_inner(self) -> tuple[ExactPoint, ...] | None:
@@ -183,9 +183,16 @@ class PayoffSet(Result):
         notes: list[Cell] = []
         if self.witness:
             notes.append(
-                "Payoffs are averages a period. None lies outside the outer bound. Each point of the "
-                f"inner bound is the value of {self.witness.note()}; --attain writes it out."
+                "Payoffs are averages a period. None lies outside the outer bound. Each point of "
+                f"the inner bound is the value of {self.witness.note()}; --attain writes it."
             )
+        if self.witness and len(self.players) == 1:
+            play = self.witness.automaton.play(len(self.inner) - 1)
+            moves = "; ".join(
+                f"{infoset}: {choice[0][0]}" for infoset, choice in play[:_MOST_LISTED]
+            )
+            more = "; ..." * (len(play) > _MOST_LISTED)
+            notes += [f"The best equilibrium found begins with {moves}{more}."] * bool(play)
         if len(self.inner) > _MOST_LISTED:
             notes.append("--json lists the vertices of both bounds, and --plot draws them.")
         if self.mixed_bound:

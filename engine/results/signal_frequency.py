@@ -65,7 +65,8 @@ class SignalFrequency(Result):
         meaning = "The frequency is discounted: period t counts (1 - δ) δ^t."
         if self.witness:
             players = ", ".join(self.game.players[i] for i in self.game.long_run)
-            meaning += f" The lower bound, with payoffs for {players}, is reached by {self.witness.note()}."
+            meaning += f" The payoffs, for {players}, are at the lower bound"
+            meaning += f", which is reached by {self.witness.note()}."
         payoffs = self.payoffs and Payoffs(tuple(round(x, 9) + 0.0 for x in self.payoffs))
         lower = None if self.lower is None else round(self.lower, 9)
         row = listing(self.signals), lower, round(self.upper, 9), payoffs or None

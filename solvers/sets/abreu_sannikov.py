@@ -40,7 +40,7 @@ def applies(setting: Setting) -> bool:
 
 
 def abreu_sannikov(setting: Setting, goal: Goal, deadline: Deadline) -> Bounds:
-    """The outer bound by iteration, and the inner one by making its vertices generate themselves."""
+    """The outer bound by iteration, and the inner one from its vertices."""
     vertices, profiles = _iterate(setting, goal, deadline)
     bounds = Bounds.box(setting)
     if not len(vertices):
@@ -94,7 +94,8 @@ def _iterate(setting: Setting, goal: Goal, deadline: Deadline) -> tuple[Floats, 
 
 def _widened(vertices: Floats) -> Floats:
     points = (vertices[:, None] + _WIDENING * _CORNERS).reshape(-1, 2)
-    return points[polygons.hull(points)]
+    widened: Floats = points[polygons.hull(points)]
+    return widened
 
 
 def _extreme_points(
@@ -136,4 +137,5 @@ def _outward(vertices: Floats) -> Floats:
         return -normals[2:]
     sides = normals[:, ::-1] * (-1, 1)
     middle: Floats = normals + np.roll(normals, 1, axis=0) + np.roll(sides, 1, axis=0) - sides
-    return middle / np.linalg.norm(middle, axis=1, keepdims=True)
+    middle /= np.linalg.norm(middle, axis=1, keepdims=True)
+    return middle

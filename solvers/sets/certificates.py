@@ -20,6 +20,7 @@ from repgames.solvers.linear import maximise
 from repgames.solvers.sets import polygons
 
 NAME = "attain"
+_HUGE = Fraction(10**150)  # Beyond every payoff, and its square is still a float.
 _NEAR = 1e-7  # A point this near the inner bound, as a share of each range, is moved onto it.
 
 
@@ -105,7 +106,7 @@ def _reason(payoffs: PayoffSet, target: tuple[Fraction, ...]) -> str:
     opening = f"cannot attain ({', '.join(map(decimal_text, target))})"
     if not payoffs.outer:
         return f"{opening}: the game has no PPE in pure stage strategies"
-    point = np.array([float(max(min(x, 10**150), -(10**150))) for x in target])
+    point = np.array([float(max(min(x, _HUGE), -_HUGE)) for x in target])
 
     def outside(vertices: Sequence[Sequence[Fraction | float]]) -> bool:
         corners = np.array(vertices, dtype=float)
@@ -129,4 +130,5 @@ def _reason(payoffs: PayoffSet, target: tuple[Fraction, ...]) -> str:
     if not payoffs.inner:
         return f"{opening}: {cause}"
     closest = polygons.nearest(point, np.array(payoffs.inner))
-    return f"{opening}: {cause}. The nearest point of the inner bound is {','.join(f'{x:.12g}' for x in closest)}"
+    nearest = ",".join(f"{x:.12g}" for x in closest)
+    return f"{opening}: {cause}. The nearest point of the inner bound is {nearest}"

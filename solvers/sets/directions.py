@@ -37,12 +37,18 @@ def sides(points: Floats, upward: bool) -> Floats:
 
 
 def _facets(points: Floats) -> Floats:
+    """Normals in space. Over a segment of payoffs the points are in a plane, so work in that."""
+    ends = points[polygons.hull(points[:, :2], _TILT), :2]
+    if len(ends) == 1:
+        return points[:0]
+    if len(ends) == 2:
+        along = _unit(ends[1:] - ends[:1])
+        flat = sides(np.column_stack([points[:, :2] @ along.T, points[:, 2]]), upward=False)
+        return np.column_stack([flat[:, :1] * along, flat[:, 1]])
     from scipy.spatial import ConvexHull
 
-    # A shadow below each point, and Qhull's joggling, give a flat set some volume.
+    # A shadow below each point gives the set some volume, and joggling spares Qhull any ties.
     distinct = np.unique(points.round(12), axis=0)
-    if len(distinct) < 2:
-        return points[:0]
     solid = np.concatenate([distinct, distinct - (0, 0, 1)])
     normals: Floats = ConvexHull(solid, qhull_options="QJ").equations[:, :3]
     return normals[np.unique(normals.round(7), axis=0, return_index=True)[1]]

@@ -99,7 +99,7 @@ class _Scores:
         return [r for r in self.cells if out.isdisjoint(zip(self.others, r, strict=True))]
 
     def _score(self, used: Sequence[int], replies: Sequence[Reply]) -> Fraction | None:
-        """The variables are v, the chance of each reply with each strategy, and the penalties -x."""
+        """The variables are v, the chance of each reply with each strategy, and -x."""
         chances = {
             r: range(1 + k * len(used), 1 + (k + 1) * len(used)) for k, r in enumerate(replies)
         }

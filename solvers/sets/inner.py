@@ -3,12 +3,14 @@
 Given the points, each one's plan picks lotteries over them as continuations, so as to go as far as
 it can in its direction. Newton's method finds points that this step leaves in place. A small
 penalty on moving sideways keeps points from sliding along a curved boundary, where the step would
-have no fixed point, yet lets them follow a corner. A point whose plan cannot be enforced is dropped.
+have no fixed point, yet lets them follow a corner.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -21,7 +23,7 @@ from repgames.solvers.sets.sparse import fixed_point
 _SLACK, _PINNED_SLACK = 1e-11, 1e-9
 _VIOLATION = 1e4  # The cost of a unit over a constraint.
 _SIDEWAYS, _PINNED = 0.05, 1e3  # The cost of a unit sideways.
-_STEPS = 80
+_ATTEMPTS = 12
 
 
 @dataclass(frozen=True)
@@ -50,38 +52,42 @@ class Policy:
 
 
 def self_generate(arrays: Arrays, seeds: Seeds, deadline: Deadline) -> Policy | None:
-    """A policy that nearly keeps its promises, if one is found. It has yet to be verified."""
-    impatience = 1 - arrays.later[0].sum(0).max()
-    slack = np.full(len(seeds.points), seeds.slack)
-    trial = _Trial(arrays, seeds, seeds.points, slack, None, deadline)
-    best, least, damping, stalled = None, np.inf, 0.0, 0
-    for _ in range(_STEPS):
-        points, basis = trial.points, trial.found.basis
-        if trial.broken.all():
+    """A policy that nearly keeps its promises, if one is found. It has yet to be verified.
+
+    Constraints may be broken on the way. Where one still is at the end, its point first gives up
+    its slack, and is then dropped.
+    """
+    points, basis = seeds.points, None
+    slack = np.full(len(points), seeds.slack)
+    for _ in range(_ATTEMPTS):
+        trial = _converge(partial(_Trial, arrays, seeds, slack, deadline), points, basis)
+        cramped = (trial.excess > _SLACK / 10) & (slack > 0)
+        if not cramped.any() and not trial.broken.any():
+            return trial.policy if trial.size < 1e-7 else None
+        kept = np.flatnonzero(~trial.broken)
+        if not len(kept):
             break
-        if trial.broken.any():
-            kept = np.flatnonzero(~trial.broken)
-            seeds, slack = seeds.take(kept), slack[kept]
-            trial = _Trial(arrays, seeds, points[kept], slack, None, deadline)
-            continue
-        if (cramped := (trial.excess > _SLACK / 10) & (slack > 0)).any():
-            slack = slack * ~cramped
-            trial = _Trial(arrays, seeds, points, slack, basis, deadline)
-            continue
-        stalled = 0 if trial.size < least / 2 else stalled + 1
-        if trial.size < min(least, 1e-7):
-            best = trial.policy
-        least = min(least, trial.size)
-        if trial.size < 1e-14 or stalled > (3 if best else 20):
-            break
-        # The map is only piecewise smooth. Where a step overshoots, look less far ahead.
-        after = _Trial(arrays, seeds, points + trial.step(damping), slack, basis, deadline)
-        overshot = after.broken.any() or after.size > 3 * trial.size
-        if overshot or after.size > 0.9 * trial.size:
-            retry, damping = overshot and damping < 1, min(max(4 * damping, impatience), 4)
-            trial = trial if retry else after
-        else:
-            trial, damping = after, damping / 10
+        basis = None if trial.broken.any() else trial.found.basis
+        seeds, points, slack = seeds.take(kept), trial.points[kept], (slack * ~cramped)[kept]
+    return None
+
+
+def _converge(
+    attempt: Callable[[Floats, Indices | None], _Trial], points: Floats, basis: Indices | None
+) -> _Trial:
+    """The best trial of Newton's method.
+
+    The map is only piecewise smooth, so a point may move little further than plain iteration
+    could take it if it contracted by the discount factor.
+    """
+    best = trial = attempt(points, basis)
+    stalled = 0
+    while best.size > 1e-14 and stalled <= (2 if best.size < 1e-6 * best.impatience else 20):
+        step, radius = trial.step(), max(2 * best.size / best.impatience, trial.size)
+        step = step * (radius / np.maximum(abs(step).max(1, keepdims=True), radius))
+        trial = attempt(trial.points + step, trial.found.basis)
+        stalled = 0 if trial.size < best.size / 2 else stalled + 1
+        best = min(best, trial, key=lambda each: each.size)
     return best
 
 
@@ -95,7 +101,7 @@ def pinned(arrays: Arrays, base: Seeds, wanted: Seeds, deadline: Deadline) -> Se
     up = np.broadcast_to(np.eye(points.shape[1])[-1], points.shape)
     start = np.concatenate([base.points, base.points[:1].repeat(len(wanted.points), axis=0)])
     slack = np.full(len(points), _PINNED_SLACK)
-    trial = _Trial(arrays, Seeds(points, plans, up, _PINNED), start, slack, None, deadline)
+    trial = _Trial(arrays, Seeds(points, plans, up, _PINNED), slack, deadline, start, None)
     return Seeds(start + trial.miss, plans, up, _PINNED, _PINNED_SLACK).take(
         np.flatnonzero(~trial.broken)
     )
@@ -108,12 +114,12 @@ class _Trial:
         self,
         arrays: Arrays,
         seeds: Seeds,
-        points: Floats,
         slack: Floats,
-        basis: Indices | None,
         deadline: Deadline,
+        points: Floats,
+        basis: Indices | None,
     ) -> None:
-        self.points = points
+        self.points, self.impatience = points, 1 - arrays.later[0].sum(0).max()
         self.programs, cold = _programs(arrays, seeds, points, slack)
         self.found = minimise(self.programs, cold if basis is None else basis, cold, deadline)
         weights = self.found.weights
@@ -126,8 +132,8 @@ class _Trial:
         self.excess = (weights * (self.found.columns[..., -1] == _VIOLATION)).max(1)
         self.broken = self.excess > 2 * slack + _SLACK
 
-    def step(self, damping: float) -> Floats:
-        """Undamped, the move that keeps every promise to first order if the bases stay.
+    def step(self) -> Floats:
+        """The move that keeps every promise to first order if the bases stay.
 
         A target that moves carries its share of the value along, and shifts the basis's weights.
         """
@@ -139,10 +145,10 @@ class _Trial:
         step = fixed_point(
             each[:, None, None, None] * axes + np.arange(axes)[:, None],
             policy.targets[..., None, None] * axes + np.arange(axes),
-            policy.chances[..., None, None] * slopes / (1 + damping),
+            policy.chances[..., None, None] * slopes,
             self.miss.ravel(),
         )
-        return self.miss if step is None or abs(step).max() > 1 else step.reshape(count, axes)
+        return self.miss if step is None else step.reshape(count, axes)
 
 
 def _programs(

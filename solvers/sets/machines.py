@@ -30,7 +30,7 @@ Lotteries: TypeAlias = tuple[Mapping[int, Fraction], ...]
 
 
 class State(NamedTuple):
-    """`value` is scaled, and rounded unless `exact`. No deviation here gains over `gain`, in the game's own units."""
+    """`value` is scaled, and rounded unless `exact`. `gain`, unscaled, bounds any deviation's."""
 
     plan: Plan
     lotteries: Lotteries
@@ -63,7 +63,8 @@ def verified(
     rows = zip(chosen, policy.blocks.tolist(), policy.targets.tolist(), policy.chances, strict=True)
     lotteries = [_rational(place, *row) for place, row in enumerate(rows)]
     if len(chosen) <= _MOST_EXACT:
-        for attempt in ([tuple(map(_simpler, each)) for each in lotteries], lotteries):
+        simple: list[Lotteries] = [tuple(map(_simpler, each)) for each in lotteries]
+        for attempt in (simple, lotteries):
             if machine := _exactly(chosen, attempt, discounts):
                 return machine
     return _in_floats(policy, chosen, lotteries, arrays, discounts)

@@ -29,7 +29,7 @@ class Outer:
     """Levels that only fall. The first directions are the axes, then their opposites.
 
     Arrays indexed by (plan, direction) hold each pair's dual basis and the bound that it gives:
-    `constant + sum(shares * levels[sources])`. `alive` lists the plans not yet proved unenforceable.
+    `constant + sum(shares * levels[sources])`. `alive` lists the plans not yet ruled out.
     """
 
     def __init__(self, arrays: Arrays, floor: Floats, deadline: Deadline) -> None:

@@ -1,4 +1,4 @@
-"""Convex sets on a line or in the plane, as arrays of vertices: none, one, two, or anticlockwise."""
+"""Convex sets on a line or in the plane, as their vertices: none, one, two, or anticlockwise."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ _SCALE = 2**80
 
 
 def hull(points: Floats, tolerance: float = 0.0) -> Indices:
-    """The places of the vertices, less any within `tolerance` of the line between its neighbours."""
+    """The places of the vertices, less any within `tolerance` of its neighbours' chord."""
     if not len(points):
         return np.zeros(0, dtype=np.intp)
     order = np.lexsort(points.T[::-1])
@@ -106,9 +106,8 @@ def enclosed(directions: Floats, levels: Floats, centre: Floats) -> Floats:
     """
     room = np.maximum(levels - directions @ centre, 0) + 2e-15
     if len(centre) == 1:
-        return centre + np.array(
-            [[-room[directions[:, 0] < 0].min()], [room[directions[:, 0] > 0].min()]]
-        )
+        down, up = (room[sign * directions[:, 0] > 0].min() for sign in (-1, 1))
+        return np.array([centre - down, centre + up])
     order = np.argsort(np.arctan2(directions[:, 1], directions[:, 0]))
     order = np.roll(order, -int(room[order].argmin()))
     rows = np.column_stack([directions, room])[order] * _SCALE
@@ -128,7 +127,7 @@ def enclosed(directions: Floats, levels: Floats, centre: Floats) -> Floats:
         if _cuts(before, side, after) <= RESOLUTION / 4:
             del sides[place]
     corners = [_corner(sides[place - 1], side) for place, side in enumerate(sides)]
-    return centre + np.array(corners)
+    return np.array(centre + np.array(corners))
 
 
 def _turn(first: _Line, second: _Line) -> int:

@@ -122,7 +122,7 @@ class _Search:
         self.gap, self.upward = np.inf, setting.tracked is not None
 
     def run(self) -> Bounds:
-        if not self.plans:
+        if not self.plans or self.goal.gap(self.bounds) <= 0:
             return self.bounds
         outer = Outer(
             Arrays.of(self.plans, self.setting.discounts), self.setting.floor, self.deadline
@@ -140,11 +140,12 @@ class _Search:
         """Add directions wherever one step loses over `threshold`, and lower that until done."""
         if len(first := diagonals(len(self.setting.discounts), self.upward)):
             outer.add(first)
+        few = _FEW_DIRECTIONS if len(self.setting.discounts) < 3 else 0
         threshold, error = self.goal.tolerance, 1e-2
         reserve = self.deadline.remaining * 0.9  # By then, have an inner bound to fall back on.
         while True:
             # While it is cheap, go past the tolerance: a simple polygon then comes out exactly.
-            cheap = len(outer.levels) < _FEW_DIRECTIONS and len(outer.alive) < _FEW_PLANS
+            cheap = len(outer.levels) < few and len(outer.alive) < _FEW_PLANS
             wanted = min(threshold, 100 * _FINEST) if cheap else threshold
             settled = outer.settle(max(error, wanted) / 10)
             if outer.empty:

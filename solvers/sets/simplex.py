@@ -44,7 +44,8 @@ class Programs:
         return Programs(self.blocks[chosen], self.extra[chosen], self.bounds[chosen], self.atoms)
 
     def number(self, block: Indices, atom: Indices) -> Indices:
-        return self.extra.shape[1] + atom * self.blocks.shape[1] + block
+        numbers: Indices = self.extra.shape[1] + atom * self.blocks.shape[1] + block
+        return numbers
 
     def locate(self, numbers: Indices) -> tuple[Indices, Indices]:
         """The block and the atom of each column; the atom of an extra column is negative."""
@@ -180,7 +181,7 @@ def _price(
     programs: Programs, multipliers: Floats, optimal: float
 ) -> tuple[Indices, Floats, NDArray[np.bool_]]:
     """The column of least reduced cost: its number, its entries, and whether it helps."""
-    count, blocks, _, width = programs.blocks.shape
+    count, _, _, width = programs.blocks.shape
     each = np.arange(count)
     prices = np.concatenate([-multipliers, np.ones((count, 1))], axis=1)
     slopes = (prices[:, None, None, :] @ programs.blocks).reshape(-1, width)

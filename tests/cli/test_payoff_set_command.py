@@ -17,6 +17,7 @@ def test_text_names_the_class_and_the_monitoring(cli):
     assert "in pure stage strategies, with public randomisation" in text
     assert "Public monitoring" in text
     assert "250/17" in text
+    assert "begins with Bidder 1: 1; Bidder 2: 1; effort: cooperate" in text
 
 
 @pytest.mark.parametrize(("sense", "delta"), [("sequential", "0.9"), ("nash", "0.04")])

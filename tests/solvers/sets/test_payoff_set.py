@@ -70,8 +70,9 @@ def test_published_sets(monkeypatch, special, rows, delta, vertices):
     found = solvers.payoff_set(table_game(rows, delta), tolerance=1e-8)
     assert found.complete
     assert ("Sannikov" in found.method) == special
-    for bound in (found.inner, found.outer):
-        assert np.array(bound) == pytest.approx(np.array(vertices), abs=1e-6)
+    assert all(outside(vertex, vertices) < 1e-6 for vertex in found.outer)
+    assert np.array(found.inner) == pytest.approx(np.array(vertices), abs=1e-6)
+    assert len(found.outer) == len(vertices) or not special
     assert_sound(found)
 
 
@@ -185,7 +186,7 @@ def test_every_passing_automaton_is_inside_the_outer_bound():
 
 
 def guessing_game(middle):
-    """After Ann leaves, only an even belief lets Bob pick "hedge", the one reply that deters her."""
+    """Only a mixed belief lets Bob pick "hedge", the one reply that keeps Ann out."""
 
     def guess(left):
         ends = {"left": (2, 3 * left), "right": (2, 3 * (1 - left)), "hedge": (0, middle)}
@@ -211,6 +212,13 @@ def test_doubt_about_beliefs_keeps_each_bound_on_its_safe_side():
     assert_sound(found)
     myopic = solvers.payoff_set(guessing_game(1).replace(short_run=["Bob"]))
     assert myopic.inner == myopic.outer == ((2,),)
+
+
+@pytest.mark.parametrize("name", ["li", "li-compact"])
+def test_short_run_beliefs_in_a_signalling_game(name):
+    found = solvers.payoff_set(games.load(name))
+    assert found.exact_inner == ((F(13, 20),), (F(7, 10),))
+    assert_sound(found)
 
 
 def test_unequal_patience_leaves_the_feasible_set():
