@@ -76,11 +76,11 @@ def age_returns(game: Game, premium: Callable[[Fraction], Fraction], ages: int) 
     return [priced(gains[age] - gains[age + 1]) for age in range(ages)]
 
 
-def bends(premium: Callable[[Fraction], Fraction]) -> list[Fraction]:
+def bends(premium: Callable[[Fraction], Fraction], slack: Fraction = SLACK) -> list[Fraction]:
     """The premium's second differences; those that rounding could explain count as 0."""
     levels = [premium(Fraction(k, SHAPE_STEPS)) for k in range(SHAPE_STEPS + 1)]
     seconds = (a - 2 * b + c for a, b, c in zip(levels, levels[1:], levels[2:], strict=False))
-    return [bend if abs(bend) > SLACK else ZERO for bend in seconds]
+    return [bend if abs(bend) > slack else ZERO for bend in seconds]
 
 
 def positive(weights: Sequence[Fraction]) -> list[Fraction]:

@@ -80,7 +80,7 @@ def _window_command(market: Case) -> str:
 
 
 def _sizes(sizes: list[int]) -> str:
-    return " or ".join(map(str, sizes))
+    return " or ".join(map(str, sizes)) + (" (the longest tried)" if _WINDOWS in sizes else "")
 
 
 def _best_window(point: Point) -> Finding | None:
@@ -235,11 +235,15 @@ def _draw_patience(rng: random.Random) -> Point:
     return {"delta": between(rng, Fraction(1, 2), Fraction(9, 10)), "premium": rng.choice(CONVEX)}
 
 
-_BY_COVER = f"Windows of up to {_WINDOWS} ratings are ranked by their cover at a perfect record."
+_BY_COVER = (
+    f"For log-concave premiums, windows of up to {_WINDOWS} ratings are ranked by their cover at a "
+    "perfect record."
+)
 _BY_PROGRAM = (
     f"Linear programs on the engine's gains weigh {_AGES} ratings, in multiples of 1/{_STEPS:,} "
     "and in no forced order."
 )
+_ASSUMED_OF_WINDOWS = "With strictly convex premiums that meet Assumption 1, "
 _ASSUMED = "With a strictly convex, log-concave premium, "
 
 CLAIMS = (
@@ -265,10 +269,11 @@ CLAIMS = (
     Claim(
         id="aperjis-johari/eq-10",
         title="design for a known quality",
-        statement="The weights that work at the least delta maximise F there. That delta falls as "
-        "quality rises, and the best window does not lengthen.",
-        formalisation=f"Exact discount ranges of windows up to {_PATIENCE_WINDOWS}, at qH and "
-        "halfway from qH to 1. At the least delta, the largest qF of Section 4.2 must be 1.",
+        statement=f"{_ASSUMED_OF_WINDOWS}the window that works at the least delta maximises F "
+        "there. That delta falls as quality rises, and the best window does not lengthen.",
+        formalisation="For log-concave premiums, exact discount ranges of windows up to "
+        f"{_PATIENCE_WINDOWS}, at qH and halfway from qH to 1. One of them must work at some "
+        "delta. At the least delta, the largest qF of Section 4.2 must be 1.",
         test=_window_and_quality,
         witnesses=({"qH": "7/10"},),
         sample=_draw_market,
@@ -277,8 +282,8 @@ CLAIMS = (
     Claim(
         id="aperjis-johari/eq-13",
         title="the best window",
-        statement="The window that maximises Section 4.2's F keeps the widest range of qualities "
-        "truthful.",
+        statement=f"{_ASSUMED_OF_WINDOWS}the window that maximises Section 4.2's F keeps the "
+        "widest range of qualities truthful.",
         formalisation=f"{_BY_COVER} Each cover must equal qF.",
         test=_best_window,
         witnesses=({"delta": "19/20"},),
@@ -288,8 +293,8 @@ CLAIMS = (
     Claim(
         id="aperjis-johari/prop-4",
         title="patience lengthens the window",
-        statement="The shortest and the longest of the best windows never shrink as delta rises, "
-        "however the premium depends on the window.",
+        statement=f"{_ASSUMED_OF_WINDOWS}the shortest and the longest of the best windows never "
+        "shrink as delta rises, however the premium depends on the window.",
         formalisation=f"{_BY_COVER} The point's delta is compared with four fifths of it.",
         test=_window_and_patience,
         witnesses=({"delta": "19/20"},),
@@ -299,7 +304,7 @@ CLAIMS = (
     Claim(
         id="aperjis-johari/eq-14",
         title="the program for the weights",
-        statement="The best weights minimise the discounted sum of the premiums b(1 - w).",
+        statement=f"{_ASSUMED}the best weights minimise the discounted sum of b(1 - w).",
         formalisation="That sum ranks the point's weights and the windows of 1 to 3 ratings in the "
         "reverse order of their covers at a perfect record.",
         test=_objective,
@@ -328,7 +333,7 @@ CLAIMS = (
     Claim(
         id="aperjis-johari/prop-5.2",
         title="patience lightens the newest",
-        statement="The best weights on the newest ratings fall as delta rises.",
+        statement=f"{_ASSUMED}the best weights on the newest ratings fall as delta rises.",
         formalisation=f"{_BY_PROGRAM} The newest weight is compared with that at four fifths of "
         "delta. 'Fall' is read weakly, since an impatient seller's can stay at 1.",
         test=_on_best_weights("less patience does not lower the first", _newest),
@@ -339,7 +344,7 @@ CLAIMS = (
     Claim(
         id="aperjis-johari/prop-5.3",
         title="patience adds weights",
-        statement="The number of positive weights never falls as delta rises.",
+        statement=f"{_ASSUMED}the number of positive weights never falls as delta rises.",
         formalisation=f"{_BY_PROGRAM} The point's delta is compared with four fifths of it.",
         test=_on_best_weights("less patience adds none", _how_many),
         sample=_draw_patience,
@@ -348,8 +353,8 @@ CLAIMS = (
     Claim(
         id="aperjis-johari/eq-20",
         title="solving for the weights, with (21)",
-        statement="At the best weights, delta^i times the premium's slope at 1 - w is one number "
-        "lambda for every positive weight, and no more than that for the others.",
+        statement=f"{_ASSUMED}delta^i times the premium's slope at 1 - w is one number lambda for "
+        "every positive best weight w, and no more than that for the others.",
         formalisation=f"{_BY_PROGRAM} One lambda must fit them all, to within one such multiple.",
         test=_on_best_weights("one lambda fits every age", _multipliers),
         sample=_draw_patience,

@@ -58,11 +58,17 @@ def _every_lie(point: Point) -> Finding | None:
         gains += [Fraction(there[f"value {value}"][str(advert)]) for value, advert in lies]
     if not lies:
         return None
+    # As printed, (22) also ranges over the values that never occur.
+    printed = max(
+        model.excess(ratings, size) for ratings in market.records.values() for size in odds if size
+    )
+    mended = stated == gains and market.honest == (max(stated) <= 0)
     return Finding(
-        Phrase("the largest excess in (22) is ", max(stated)),
+        Phrase("the largest excess in (22) is ", printed),
         Phrase("the largest gain from overstating is ", max(gains)),
-        stated == gains and market.honest == (max(stated) <= 0),
-        command=market.mechanism.command,
+        mended and market.honest == (printed <= 0),
+        mended,
+        market.mechanism.command,
     )
 
 
@@ -88,17 +94,21 @@ CLAIMS = (
         witnesses=({"p": "0,1/2,1/2"},),
         sample=lambda rng: _draw(rng, CONVEX),
         correction="'If' stands. 'Only if' needs a positive chance of a worthless item. In general "
-        "the test is (22) for the largest lie open to her, from her lowest value to 1.",
+        "the test is (22) for the largest lie open to her, from her lowest value to 1. The lemma "
+        "stands as printed if 'always truthful' also covers items that she never has.",
     ),
     Claim(
         id="aperjis-johari/eq-22",
         title="a condition for each lie",
-        statement="With any premium, she is always truthful just when no overstatement brings more "
-        "than the premiums that its rating costs later.",
-        formalisation="For each record, each value that occurs and each higher advert, the gain "
-        "equals the excess in (22). The game also lets her understate.",
+        statement="With any premium, she is always truthful just when no overstatement of any "
+        "value brings more than the premiums that its rating costs later.",
+        formalisation="(22) at every record and value, against her best response. At the values "
+        "that occur, each gain must equal its excess. The game also lets her understate.",
         test=_every_lie,
+        witnesses=({"p": "0,1/2,1/2"},),
         sample=lambda rng: _draw(rng, CONVEX + CONCAVE),
-        samples=5,
+        samples=4,
+        correction="This is the gap in Lemma 6, not a second one: (22) is needed only at values "
+        "with a positive chance.",
     ),
 )

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 import math
 import random
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-from repgames.engine.errors import RepgamesError, plural
+from repgames.engine.errors import LimitError, RepgamesError, plural
 from repgames.engine.numbers import decimal_text
 from repgames.engine.parameters import definition
 from repgames.engine.parser import ValueLike, condition
@@ -59,7 +61,9 @@ class FirstLie:
             until = plural(self.earliest, "rating")
             return f"she never lies at a clean record (without the cut, not before {until})"
         sure = f"no earlier than {self.earliest}"
-        if self.latest is not None:
+        if self.latest == self.earliest:
+            sure = "the same"
+        elif self.latest is not None:
             sure += f" and no later than {self.latest}"
         return f"her first lie comes after {plural(self.found, 'rating')} (without the cut, {sure})"
 
@@ -94,6 +98,11 @@ class Lifetime:
         top = [self.b(n, n) for n in range(1, self.horizon + 1)]
         return formulas.first_lie_bound(top, self._steps, self.values["delta"], factor)
 
+    def undecided(self) -> LimitError:
+        return LimitError(
+            f"a cut at {self.horizon} ratings leaves the answer open; try a longer 'horizon'"
+        )
+
     @cached_property
     def reply(self) -> BestResponse:
         return best_response(self.game, TRUTHFUL, "Seller", exact=False)
@@ -102,8 +111,11 @@ class Lifetime:
     def first_lie(self) -> FirstLie:
         checked, delta = check(self.game, self.reply.automaton, exact=False), self.values["delta"]
         payments = [payoffs[0] for payoffs in self.game.payoffs.values()]
-        # The first leaf sells a high item at the lowest premium.
-        spread, floats = max(payments) - payments[0], Fraction(self.reply.error + checked.error)
+        # The first leaf sells a high item at the lowest premium. A premium that uses the counts
+        # may leave that range after the horizon.
+        far = [self.values["vH"] * self.b(good, _MANY) for good in (0, _MANY)]
+        spread = max(*payments, *far) - min(payments[0], *far)
+        floats = Fraction(self.reply.error + checked.error)
         totals = range(self.horizon)
         gains = [lying_gain(checked, counts(n, n)) for n in totals]
         errors = [2 * (spread * delta ** (self.horizon - n) + floats) / (1 - delta) for n in totals]
@@ -132,13 +144,13 @@ def _comes_to_lie(point: Point) -> Finding | None:
     if not (market := lifetime(point)):
         return None
     top = market.b(_MANY, _MANY)
-    if top < _SMALL or market.drop(_MANY) > _SMALL * top:
+    if top < _SMALL or market.drop(_MANY) > min(_SMALL * top, _SMALL):
         return None
     # Only the bound that the proof yields can show that a lie never comes.
     lie = market.first_lie
     agrees = lie.latest is not None or lie.by(market.bound(market.factor))
     if agrees is None:
-        return None
+        raise market.undecided()
     return Finding("she comes to lie", str(lie), agrees, command=reply_command(market.settings))
 
 
@@ -148,10 +160,10 @@ def _ebay(point: Point) -> Finding | None:
     return _comes_to_lie({"delta": "2/3", **point, "premium": premium})
 
 
-def _bounded(market: Lifetime, bound: int | None, mended: int | None) -> Finding | None:
+def _bounded(market: Lifetime, bound: int | None, mended: int | None) -> Finding:
     lie = market.first_lie
     if bound is None or (agrees := lie.by(bound)) is None:
-        return None
+        raise market.undecided()
     paper = f"her first lie comes after at most {plural(bound, 'rating')}"
     return Finding(paper, str(lie), agrees, lie.by(mended), reply_command(market.settings))
 
@@ -181,7 +193,7 @@ def _lasting_drop(point: Point) -> Finding | None:
         return None
     lie = market.first_lie
     if lie.latest is None and not lie.earliest:
-        return None
+        raise market.undecided()
     agrees = lie.latest is None
     ruin = not any(market.b(n - 1, n) for n in totals)
     paper = f"she never lies, as the drop of {decimal_text(drop)} is large enough"
@@ -198,6 +210,24 @@ def _draw_premium(rng: random.Random) -> Point:
     return {**_impatient(rng), "premium": rng.choice(("s", "s^2", "s^3", "2*s - s^2"))}
 
 
+def _draw_alpha(rng: random.Random) -> Point:
+    return {**_impatient(rng), "alpha": between(rng, Fraction(1, 3), 1)}
+
+
+def _decided(
+    test: Callable[[Point], object], draw: Callable[[random.Random], Point]
+) -> Callable[[random.Random], Point]:
+    """Draws again where the cut leaves `test` open."""
+
+    def sample(rng: random.Random) -> Point:
+        while True:
+            with contextlib.suppress(LimitError):
+                test(point := draw(rng))
+                return point
+
+    return sample
+
+
 _METHOD = (
     "Her best response with the count cut at 'horizon' ratings. A verdict rests only on gains "
     "larger than the cut's error bound; a point that this leaves open is skipped."
@@ -212,24 +242,27 @@ CLAIMS = (
         formalisation=f"{_METHOD} The limits are read at 1e9 ratings. The default premium is "
         "Example 2's, with alpha = 1/2.",
         test=_comes_to_lie,
-        sample=_draw_premium,
+        sample=_decided(_comes_to_lie, _draw_premium),
         samples=4,
     ),
     Claim(
         id="aperjis-johari/sec-2",
         title="a drop that never fades",
         statement=Phrase(
-            "A remark after Proposition 1: she can be always truthful if one bad rating always "
-            "takes more than alpha off a clean record's premium b, and ",
+            "A remark after Proposition 1: a patient seller may be always truthful, as when, from "
+            "some count on, one bad rating takes more than alpha off a clean record's premium b, "
+            "and ",
             condition("b < qH*alpha*delta/(1 - delta)"),
             ".",
         ),
-        formalisation=f"{_METHOD} Only clean records are asked about. The default premium is "
-        "step(1).",
+        formalisation=f"{_METHOD} The condition is read as sufficient, and must hold from the "
+        "first rating. Only clean records are asked about. The default premium is step(1).",
         test=_lasting_drop,
         witnesses=({"premium": "max(1/2, 1 - sT + sP)", "qH": "2/5"},),
-        correction="The condition deters a single lie, but further lies may then be cheap. It is "
-        "enough if the first bad rating ends all payment.",
+        correction="That she may be always truthful stands. The condition deters a single lie, but "
+        "further lies may then be cheap: with a premium of 1 and then 1/2, and qH = 2/5, they "
+        "earn 1/2 a period and the truth 2/5, however patient she is. It is enough if the first "
+        "bad rating also ends all payment.",
     ),
     Claim(
         id="aperjis-johari/example-1",
@@ -250,14 +283,15 @@ CLAIMS = (
             condition("b >= delta/(1 - delta)*f"),
             ".",
         ),
-        formalisation=f"{_METHOD} f is the least such bound that never rises with the count.",
+        formalisation=f"{_METHOD} The paper does not say that f never rises with the count, but "
+        "its argument needs that; f is the least such bound.",
         test=_equation_4,
         witnesses=({"vL": "1/2"},),
-        sample=_draw_premium,
+        sample=_decided(_equation_4, _draw_premium),
         samples=4,
         correction=Phrase(
-            "A lie brings only vH - vL times the premium, which (18) leaves out. The bound stands "
-            "for vL = 0, and in general reads ",
+            "A lie brings only vH - vL times the premium, which (18) leaves out. For an f that "
+            "never rises, the bound stands at vL = 0, and in general reads ",
             condition("(vH - vL)*b >= vH*delta/(1 - delta)*f"),
             ".",
         ),
@@ -270,7 +304,7 @@ CLAIMS = (
         formalisation=f"{_METHOD} By default alpha = 1/2.",
         test=_example_2,
         witnesses=({"vL": "1/2"},),
-        sample=lambda rng: {**_impatient(rng), "alpha": between(rng, Fraction(1, 3), 1)},
+        sample=_decided(_example_2, _draw_alpha),
         samples=4,
         correction="The bound stands for vL = 0. In general, multiply it by vH/(vH - vL) before "
         "rounding.",

@@ -195,7 +195,8 @@ SIMPLIFIED = (
         id="aperjis-johari/prop-3",
         title="steeper premiums dominate",
         statement="Take two premiums that agree at scores 0 and 1. If the lower meets Assumption "
-        "1, it keeps the seller always truthful whenever the higher does.",
+        "1, it keeps the seller always truthful whenever the higher does. So if s^k does, "
+        "with k > 1, every higher power does.",
         formalisation="The least cover under 'premium' is no less than under the higher premium "
         "'rival' (by default s^(3/2)), and her best responses bear that out.",
         test=_dominance,

@@ -31,11 +31,15 @@ PAPER = Paper(
     ),
     exhibits=exhibits,
     notes=(
+        "The copy used bears no date or journal. Another version may state its results otherwise.",
         "Buyers are not strategic: a player Market pays the premium that the score dictates, and "
         "the seller's optimal policy is her best response to it. Values are present values.",
         "q is an item's mean value, qH vH + (1 - qH) vL. The cover at a record is what a lie costs "
         "later over what it brings now.",
         "Weights are on finitely many ratings, but for Example 4. Whether a premium is convex, "
-        f"concave or log-concave is judged at the multiples of 1/{SHAPE_STEPS}.",
+        f"concave or log-concave is judged at the multiples of 1/{SHAPE_STEPS}. A point "
+        "counts only if some item is low and a perfect record is paid.",
+        "Three remarks are not tested: how the best free weights move with q (Section 4.3), that "
+        "every result has an analogue for graded values (Section 5), and footnote 5.",
     ),
 )

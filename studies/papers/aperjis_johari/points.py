@@ -57,6 +57,8 @@ class Shape:
     def bends(self) -> tuple[Fraction, Fraction]:
         """The least and the largest second difference."""
         seconds = bends(self.b)
+        if not self.premium.rounded:
+            seconds = bends(self.b, ZERO)
         return min(seconds), max(seconds)
 
     @property

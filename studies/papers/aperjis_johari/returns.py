@@ -10,7 +10,16 @@ from repgames.engine.parser import condition
 from repgames.engine.tables import Phrase
 from repgames.studies.claims import Claim, Finding, Point, between
 from repgames.studies.design.deterrence import SLACK, covers, perfect_cover
-from repgames.studies.papers.aperjis_johari.points import CONCAVE, Case, case, draw
+from repgames.studies.papers.aperjis_johari.points import (
+    CONCAVE,
+    CONVEX,
+    SELLER,
+    Case,
+    case,
+    draw,
+    draw_seller,
+    only,
+)
 
 _NEARLY_ONE = 1 - Fraction(1, 10**12)
 _FROM_ZERO = ("s^2", "s^3", "s^(3/2)", "s^4 + s/8", "exp(s) - 1")
@@ -45,6 +54,14 @@ def _concave(point: Point) -> Finding | None:
     engine = Phrase("it is ", float(ratio), ", and she lies" if lies else ", and she never lies")
     paper = "the sum over the premium is at most 1 at a perfect record"
     return Finding(paper, engine, ratio <= 1 and lies, command=limit.mechanism.command)
+
+
+def _newest_alone(point: Point) -> Finding | None:
+    if not (market := case({**only(point, *SELLER, "premium"), "T": 1})) or market["vL"]:
+        return None
+    agrees = market.gain() > 0 and _in_the_limit(market).gain() > 0
+    engine = Phrase("a lie there gains ", market.gain())
+    return Finding("she lies at a perfect record", engine, agrees, command=market.mechanism.command)
 
 
 def _enough_low_value(point: Point) -> Finding | None:
@@ -111,6 +128,10 @@ def _manner(market: Case) -> str:
     return "always truthful" if market.honest else "not always truthful"
 
 
+def _draw_convex(rng: random.Random) -> Point:
+    return {**draw_seller(rng), "vL": 0, "premium": rng.choice(CONVEX)}
+
+
 def _draw_step(rng: random.Random) -> Point:
     return draw(f"step({between(rng, Fraction(1, 3), 1)})", vL=0)(rng)
 
@@ -129,7 +150,7 @@ CLAIMS = (
         title="increasing returns",
         statement="If the premium is strictly convex and 0 at score 0, and more than one rating "
         "counts, the undiscounted premiums lost to a bad rating exceed today's premium. So a "
-        "patient seller with mostly high items is always truthful.",
+        "patient enough seller with enough high items is always truthful.",
         formalisation=f"{_LIMIT} the cover, which is just below the ratio of the two, exceeds 1 "
         "at every record with a premium, and her best response never lies.",
         test=_convex,
@@ -144,6 +165,17 @@ CLAIMS = (
         "at the point's own qH and delta. The default premium is sqrt(s).",
         test=_concave,
         sample=draw(*CONCAVE),
+    ),
+    Claim(
+        id="aperjis-johari/sec-3.2-w0",
+        title="one rating is too few",
+        statement="With worthless low items, no seller is always truthful if only the newest "
+        "rating counts, even under a convex premium.",
+        formalisation="With a window of 1, a lie at a perfect record gains, at the point and at "
+        "qH = delta = 1 - 1e-12.",
+        test=_newest_alone,
+        sample=_draw_convex,
+        samples=3,
     ),
     Claim(
         id="aperjis-johari/sec-3.2",
@@ -169,8 +201,8 @@ CLAIMS = (
     Claim(
         id="aperjis-johari/prop-2.2",
         title="a high step",
-        statement="With a higher threshold, a patient seller with mostly high items is always "
-        "truthful.",
+        statement="With worthless low items and a step whose threshold is above 1 less the second "
+        "weight, a patient enough seller with enough high items is always truthful.",
         formalisation=Phrase(
             "Her best response never lies where the proof's ",
             _ENOUGH,
@@ -182,9 +214,10 @@ CLAIMS = (
     Claim(
         id="aperjis-johari/example-5",
         title="several windows",
-        statement="One window cannot keep her truthful under a step that forgives a bad rating. "
-        "The mean of several can, if 1 less the threshold lies from the last weight up to the "
-        "second. (The text cites Proposition 2(ii) for the first part; it is 2(i).)",
+        statement="With worthless low items, one window cannot keep her truthful under a step that "
+        "forgives a bad rating. The mean of several can, if 1 less the threshold is at least the "
+        "last weight and below the second. (The text cites Proposition 2(ii) for the "
+        "first part; it is 2(i).)",
         formalisation=f"{_LIMIT}, her best responses under the windows together (by default 2 and "
         f"4, with {_STEP}) and under the longest alone.",
         test=_several_windows,

@@ -3,21 +3,22 @@ from fractions import Fraction as F
 
 import pytest
 
-from repgames import exports
+from repgames import exports, games, solvers
 from repgames.engine.charts import Chart
+from repgames.engine.errors import RepgamesError
 from repgames.engine.results.base import jsonable
 from repgames.studies.auditing import audit
 from repgames.studies.design.deterrence import covers, truthful
-from repgames.studies.papers.aperjis_johari import design, formulas, lifetime
+from repgames.studies.papers.aperjis_johari import design, formulas, graded, lifetime
 from repgames.studies.papers.aperjis_johari.paper import PAPER
 from repgames.studies.papers.aperjis_johari.points import case
 
 VERDICTS = {
     "holds": "eq-1 eq-2 prop-1 example-3 example-4 lemma-1 lemma-2.1 lemma-2.2 sec-3.2 prop-2.1 "
     "prop-2.2 example-5 lemma-3 lemma-4 prop-3 eq-10 eq-13 prop-4 eq-14 lemma-5 prop-5.1 prop-5.2 "
-    "prop-5.3 eq-20 eq-22",
+    "prop-5.3 eq-20 sec-3.2-w0",
     "corrected": "eq-8",
-    "fails": "sec-2 eq-4 example-2 lemma-6",
+    "fails": "sec-2 eq-4 example-2 lemma-6 eq-22",
     "partial": "example-1",
 }
 
@@ -57,6 +58,9 @@ def test_every_correction_is_tested_and_stands(claims):
         ("eq-13", 0, "T = 3", "T = 3"),
         ("eq-13", 1, "T = 5", "T = 5"),
         ("prop-5.2", 1, "does not lower", "weights are 1; at delta = 4/15 the first is 1"),
+        ("sec-2", 1, "never lies", "after 0 ratings (without the cut, the same)"),
+        ("sec-3.2-w0", 0, "she lies", "19/100"),
+        ("eq-22", 1, "is 61/1600", "-391/6400"),
         ("lemma-6", 1, "(17) fails", "always the truth"),
     ],
 )
@@ -91,7 +95,7 @@ def test_a_first_lie_that_the_cut_leaves_open_decides_nothing():
     ("formula", "names"),
     [
         ("score", "eq-1 lemma-1"),
-        ("loss", "lemma-1 example-3 sec-3.2 eq-22"),
+        ("loss", "lemma-1 example-3 sec-3.2"),
         ("drops", "lemma-3"),
         ("window_index", "eq-10 eq-13"),
     ],
@@ -100,6 +104,43 @@ def test_a_corrupted_formula_changes_the_verdict(monkeypatch, formula, names):
     sound = getattr(formulas.Model, formula)
     monkeypatch.setattr(formulas.Model, formula, lambda *given: sound(*given) * F(99, 100))
     assert {verdict(name) for name in names.split()} == {"fails"}
+
+
+def test_a_corrupted_formula_upsets_the_mended_condition_for_each_lie(monkeypatch):
+    sound = formulas.Model.loss
+    monkeypatch.setattr(formulas.Model, "loss", lambda *given: sound(*given) * F(99, 100))
+    assert graded.CLAIMS[1].test({}).corrected is False
+
+
+@pytest.mark.parametrize("name", ["prop-1", "eq-4", "example-2"])
+def test_a_point_that_the_cut_leaves_open_is_not_blamed_on_the_hypotheses(name):
+    with pytest.raises(RepgamesError, match="a cut at 6 ratings leaves the answer open"):
+        audit(f"aperjis-johari/{name}", settings={"horizon": 6}, samples=0)
+
+
+def test_a_premium_that_grows_after_the_cut_widens_the_error_bound():
+    # Up to the cut a lie costs nothing, but later a clean record is worth a fortune.
+    late = "1 + 10^6*min(1, max(0, sT - 16))*max(0, 1 - sT + sP)"
+    lie = lifetime.lifetime({"premium": late, "delta": "1/2", "horizon": 16}).first_lie
+    assert lie.found == 0 and lie.latest is None
+
+
+def test_a_drop_that_stays_is_outside_proposition_1_however_high_the_premium():
+    assert lifetime.CLAIMS[0].test({"premium": "sP + 1", "delta": "1/2"}) is None
+
+
+def test_a_best_window_at_the_audits_limit_says_so():
+    (claim,) = (claim for claim in design.CLAIMS if claim.id.endswith("eq-13"))
+    assert claim.test({"delta": "0.999"}).engine.endswith("T = 6 (the longest tried)")
+
+
+def test_a_high_power_is_strictly_convex():
+    assert case({"premium": "s^40"}).shape.strictly_convex
+
+
+def test_with_graded_values_a_small_lie_stays_above_a_high_step():
+    game = games.load("aperjis-johari-graded", premium="step(3/4)")
+    assert not solvers.discount_range(game, "truthful").intervals
 
 
 def test_weights_that_are_not_the_best_change_the_verdict(monkeypatch):
