@@ -17,7 +17,7 @@ from repgames.engine.expressions import Condition, Expr, Value, evaluate
 from repgames.engine.lotteries import distribution
 from repgames.engine.nodes import Node
 from repgames.engine.normal_form import NormalForm, SymbolicNormalForm
-from repgames.engine.numbers import ONE, decimal_text
+from repgames.engine.numbers import ONE, brief_text
 from repgames.engine.parameters import Discount, apply_settings, definition, resolve
 from repgames.engine.parser import ValueLike, condition, expression, normalise
 from repgames.engine.results.base import Displayed
@@ -181,7 +181,7 @@ class Game(Displayed):
                 fault(str(error))
                 continue
             if not 0 <= number < 1:
-                fault(f"{decimal_text(number)} is outside its domain, 0 <= delta < 1")
+                fault(f"{brief_text(number)} is outside its domain, 0 <= delta < 1")
 
     def replace(self, **changes: Any) -> Game:
         """A copy with some constructor arguments changed. It no longer belongs to a family."""
@@ -219,6 +219,9 @@ class Game(Displayed):
         if isinstance(automaton, str):
             game = self.with_automata(automaton)
             return game, game.automata[automaton]
+        if not isinstance(automaton, Automaton):
+            kind = type(automaton).__name__
+            raise RepgamesError(f"give an automaton's name or an engine.automaton(), not {kind}")
         problems = Problems()
         check_fit(automaton, "given", self.tree, self.parameters, problems)
         problems.raise_any()

@@ -13,7 +13,7 @@ from repgames.engine.game import Game
 from repgames.engine.horizon_stages import Stages, ends
 from repgames.engine.learning import History
 from repgames.engine.nodes import Chance, Leaf, Move, Node
-from repgames.engine.numbers import ONE, ZERO, decimal_text
+from repgames.engine.numbers import ONE, ZERO, brief_text
 from repgames.engine.parser import ValueLike, expression
 
 # A player's own moves so far, each an information set of a stage and an action.
@@ -69,7 +69,7 @@ def _factors(stage: Game, discount: ValueLike | None) -> tuple[Value, ...]:
         return stage.discount_expressions
     factor = ONE if discount is None else expression(discount)
     if not 0 <= (number := evaluate(factor, stage.values)) <= 1:
-        raise RepgamesError(f"discount = {decimal_text(number)} is outside its domain, 0 to 1")
+        raise RepgamesError(f"discount = {brief_text(number)} is outside its domain, 0 to 1")
     return (factor,) * len(stage.players)
 
 

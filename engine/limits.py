@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 import time
 
 from repgames.engine.errors import RepgamesError, TimeLimitError
@@ -21,9 +22,9 @@ class Deadline:
     """The moment at which a solve must stop; `None` seconds means never."""
 
     def __init__(self, seconds: float | None = SOLVE_SECONDS) -> None:
-        if seconds is not None and not seconds > 0:
-            raise RepgamesError(f"the time limit must be a positive number of seconds: {seconds}")
-        self.seconds = math.inf if seconds is None else seconds
+        if seconds is not None and not (isinstance(seconds, numbers.Real) and float(seconds) > 0):
+            raise RepgamesError(f"the time limit must be a positive number of seconds: {seconds!r}")
+        self.seconds = math.inf if seconds is None else float(seconds)
         self._end = time.monotonic() + self.seconds
 
     @property

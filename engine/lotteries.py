@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from repgames.engine.errors import RepgamesError, quote
 from repgames.engine.expressions import Expr, Value, evaluate
-from repgames.engine.numbers import ONE, ZERO, decimal_text
+from repgames.engine.numbers import ONE, ZERO, brief_text
 from repgames.engine.parser import ValueLike, expression
 
 Lottery: TypeAlias = tuple[tuple[str, Value], ...]
@@ -32,11 +32,11 @@ def distribution(
         if not 0 <= probability <= 1:
             formula = f"{weight} = " if isinstance(weight, Expr) else ""
             raise RepgamesError(
-                f"the probability of {quote(name)} is {formula}{decimal_text(probability)}, "
+                f"the probability of {quote(name)} is {formula}{brief_text(probability)}, "
                 "outside 0 to 1"
             )
         probabilities.append(probability)
     if (total := sum(probabilities, ZERO)) != 1:
         hint = "; write fractions such as 1/3 exactly" if abs(total - 1) * 40 < 1 else ""
-        raise RepgamesError(f"the probabilities sum to {decimal_text(total)}, not 1{hint}")
+        raise RepgamesError(f"the probabilities sum to {brief_text(total)}, not 1{hint}")
     return tuple(probabilities)

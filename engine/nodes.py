@@ -142,6 +142,8 @@ def move(player: str, actions: Mapping[str, Node], *, infoset: str | None = None
     >>> move("Entrant", {"out": leaf(0, 2), "in": leaf(1, 1)}).actions
     ('out', 'in')
     """
+    if not isinstance(actions, Mapping):
+        raise RepgamesError("give a move a dictionary: action -> node")
     return Move(tuple(map(str, actions)), _nodes(actions), player, infoset)
 
 
@@ -151,6 +153,8 @@ def chance(branches: Mapping[str, tuple[ValueLike, Node]]) -> Chance:
     >>> chance({"arrives": ("1 - q", leaf(1)), "lost": ("q", leaf(0))}).probabilities
     (expression('1 - q'), expression('q'))
     """
+    if not isinstance(branches, Mapping):
+        raise RepgamesError("give chance a dictionary: name -> (probability, node)")
     for name, branch in branches.items():
         if not isinstance(branch, tuple | list) or len(branch) != 2:
             raise RepgamesError(f"chance branch {quote(name)} must be a pair (probability, node)")

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
+import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -14,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from repgames.engine.contraction import contract_blocks, contract_integers
-from repgames.engine.errors import LimitError
+from repgames.engine.errors import LimitError, RepgamesError, quote
 from repgames.engine.expressions import Value
 from repgames.engine.limits import NORMAL_FORM_CELLS
 from repgames.engine.results.base import Result, jsonable
@@ -52,6 +54,16 @@ class _Form(Result):
 
     def payoffs(self, profile: Profile) -> tuple[Value, ...]:
         raise NotImplementedError
+
+    def _index(self, profile: Profile) -> Profile:
+        with contextlib.suppress(TypeError, ValueError):
+            index = tuple(map(operator.index, profile))
+            if all(-count <= k < count for k, count in zip(index, self.shape, strict=True)):
+                return index
+        raise RepgamesError(
+            f"{quote(profile)} is no profile of a {self.summary()}; "
+            "give each player's strategy by its number, from 0"
+        )
 
     def _cell(self, profile: Profile) -> Payoffs:
         return Payoffs(self.payoffs(profile))
@@ -140,7 +152,8 @@ class NormalForm(_Form):
 
     def payoffs(self, profile: Profile) -> tuple[Fraction, ...]:
         pairs = zip(self.numerators, self.denominators, strict=True)
-        return tuple(Fraction(int(table[tuple(profile)]), scale) for table, scale in pairs)
+        index = self._index(profile)
+        return tuple(Fraction(int(table[index]), scale) for table, scale in pairs)
 
     @cached_property
     def best_replies(self) -> tuple[NDArray[np.bool_], ...]:
@@ -203,7 +216,8 @@ class SymbolicNormalForm(_Form):
     def payoffs(self, profile: Profile) -> tuple[Value, ...]:
         from repgames.engine.symbolic import tidy
 
-        return tuple(tidy(table[tuple(profile)]) for table in self.formulas)
+        index = self._index(profile)
+        return tuple(tidy(table[index]) for table in self.formulas)
 
     def _notes(self) -> tuple[Cell, ...]:
         assumed = Phrase("Assumes ", Phrase.join("; ", self.game.require), ".")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -96,6 +96,21 @@ def decimal_text(number: Fraction | int, most_places: int = 12) -> str:
     if number.denominator == 1 or 10**most_places % number.denominator:
         return fraction_text(number)
     return rounded_text(number, most_places).rstrip("0")
+
+
+def brief_text(number: Fraction | int) -> str:
+    """`number` for a message. A long one is its nearest short decimal and what is left over."""
+    if len(text := decimal_text(number)) <= 40:
+        return text
+    near = _significant(number, 6)
+    rest = number - Fraction(near)
+    sign = "+" if rest > 0 else "-"
+    return f"{near:g} {sign} about {_significant(abs(rest), 2):g}" if rest else f"{near:g}"
+
+
+def _significant(number: Fraction | int, digits: int) -> Decimal:
+    context = Context(prec=digits)
+    return context.divide(number.numerator, number.denominator).normalize(context)
 
 
 def rounded_text(number: Fraction | int, places: int) -> str:

@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from repgames.engine.errors import Problems, RepgamesError, quote, unknown
 from repgames.engine.expressions import Condition, Expr, Value, evaluate, names_in, substitute
-from repgames.engine.numbers import decimal_text
+from repgames.engine.numbers import brief_text
 from repgames.engine.parser import ValueLike, expression, is_name, normalise
 
 Discount: TypeAlias = Value | Mapping[str, Value] | None
@@ -96,7 +96,7 @@ def _in_order(parameters: Mapping[str, Value]) -> list[str]:
 
 
 def _breach(rule: Condition, values: Mapping[str, Fraction]) -> str:
-    given = ", ".join(f"{name} = {decimal_text(values[name])}" for name in rule.names)
+    given = ", ".join(f"{name} = {brief_text(values[name])}" for name in rule.names)
     if len(rule.names) == 1:
         return f"{given} is outside its domain, {rule}"
     return f"the game requires {rule}, which fails" + (f" at {given}" if given else "")

@@ -10,7 +10,7 @@ from typing import Any
 from repgames.engine.errors import RepgamesError, quote, unknown
 from repgames.engine.expressions import Condition, Expr, Value, evaluate
 from repgames.engine.game import About, Family, Game
-from repgames.engine.numbers import decimal_text
+from repgames.engine.numbers import brief_text
 from repgames.engine.parameters import definition, resolve
 from repgames.engine.parser import ValueLike, condition, normalise
 
@@ -45,7 +45,7 @@ class Settings:
         domain = f"a whole number from {low}" + ("" if high is None else f" to {high}")
         most = math.inf if high is None else high
         if isinstance(value, Expr) or value.denominator != 1 or not low <= value <= most:
-            shown = value if isinstance(value, Expr) else decimal_text(value)
+            shown = value if isinstance(value, Expr) else brief_text(value)
             raise RepgamesError(f"{name} = {shown} is outside its domain, {domain}")
         self._fixed[name], self._meanings[name] = str(value), f"{meaning} ({domain})"
         return int(value)

@@ -19,6 +19,7 @@ from repgames.engine.errors import RepgamesError
 from repgames.engine.limits import Deadline
 from repgames.engine.numbers import fraction_text
 from repgames.solvers import worker
+from repgames.solvers.arguments import takes_game
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
@@ -30,6 +31,7 @@ Mixed: TypeAlias = tuple[tuple[Fraction, ...], ...]
 Method: TypeAlias = Literal["enummixed", "enumpoly", "logit"]
 
 
+@takes_game
 def to_pygambit(game: Game, *, normal_form: bool = False) -> Any:
     """The stage game as a pygambit tree, or as the table of its reduced normal form.
 

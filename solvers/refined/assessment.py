@@ -13,11 +13,13 @@ from repgames.engine.numbers import ZERO
 from repgames.engine.results.assessment import AssessmentCheck, StageDeviation
 from repgames.engine.results.sequential import node_name
 from repgames.engine.tree import Tree
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.refined.beliefs import Belief, ConsistentBeliefs, Deviation, Verdict
 from repgames.solvers.refined.levels import Row, Weights
 from repgames.solvers.refined.trembles import realise
 
 
+@takes_game
 def verify_assessment(
     game: Game,
     behavior: Mapping[str, LotteryLike],

@@ -7,13 +7,14 @@ the game's requirements and the fact that chance's probabilities are probabiliti
 from __future__ import annotations
 
 import contextlib
+import functools
 import math
 import random
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from repgames.engine.errors import RepgamesError, unknown
+from repgames.engine.errors import RepgamesError, TimeLimitError, unknown
 from repgames.engine.expressions import Condition, Expr, Value, names_in, substitute
 from repgames.engine.game import Game
 from repgames.engine.limits import SOLVE_SECONDS, Deadline
@@ -23,13 +24,17 @@ from repgames.engine.parameters import expand
 from repgames.engine.parser import normalise
 from repgames.engine.results.conditions import EquilibriumConditions, ProfileConditions
 from repgames.engine.symbolic import symbol, to_sympy
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.refined.cases import Simplifier
 from repgames.solvers.refined.polynomials import Ratio, Ring
 from repgames.solvers.refined.prover import Prover
 
 _SAMPLES = 600
+# Once time is up, so many more inequalities are written unsimplified: a few seconds' work.
+_MOST_LATE = 300_000
 
 
+@takes_game
 def conditions(
     game: Game, *, vary: Iterable[str] | None = None, time_limit: float | None = SOLVE_SECONDS
 ) -> EquilibriumConditions:
@@ -55,7 +60,7 @@ def conditions(
     prover = Prover(list(_sample(ring, values, domain)), deadline)
     _assume(prover, ring, domain)
     payoffs = [[ring.ratio(cell) for cell in table] for table in tables]
-    profiles = tuple(_profiles(form, payoffs, Simplifier(ring, prover)))
+    profiles = tuple(_profiles(form, payoffs, Simplifier(ring, prover), deadline))
     stopped = deadline.message if deadline.expired else ""
     return EquilibriumConditions(game, profiles, _assumptions(game, replacements, used), stopped)
 
@@ -137,20 +142,43 @@ def _sample(
 
 
 def _profiles(
-    form: SymbolicNormalForm, payoffs: list[list[Ratio]], simplifier: Simplifier
+    form: SymbolicNormalForm, payoffs: list[list[Ratio]], simplifier: Simplifier, deadline: Deadline
 ) -> Iterator[ProfileConditions]:
+    @functools.cache
+    def rivals(player: int, first: int) -> list[Ratio]:
+        stop = first + form.shape[player] * strides[player]
+        return _contenders(payoffs[player][first : stop : strides[player]])
+
+    @functools.cache
+    def play(player: int, strategy: int) -> Mapping[str, str]:
+        return form.strategies[player].describe(form.strategies[player][strategy])
+
     strides = [math.prod(form.shape[player + 1 :]) for player in range(len(payoffs))]
+    late = 0
     for cell, profile in enumerate(form.profiles()):
         margins = [
-            own[cell].plus(own[cell + (other - played) * stride], -1)
-            for own, played, count, stride in zip(
-                payoffs, profile, form.shape, strides, strict=True
-            )
-            for other in range(count)
+            payoffs[player][cell].plus(rival, -1)
+            for player, played in enumerate(profile)
+            for rival in rivals(player, cell - played * strides[player])
         ]
-        chosen = list(zip(form.strategies, profile, strict=True))
+        late += len(margins) if deadline.expired else 0
+        if late > _MOST_LATE:
+            raise TimeLimitError(deadline.message)
         yield ProfileConditions(
-            tuple(each.names[k] for each, k in chosen),
-            {h: a for each, k in chosen for h, a in each.describe(each[k]).items()},
+            tuple(each.names[k] for each, k in zip(form.strategies, profile, strict=True)),
+            {h: a for player, k in enumerate(profile) for h, a in play(player, k).items()},
             simplifier.not_negative(margins),
         )
+
+
+def _contenders(payoffs: list[Ratio]) -> list[Ratio]:
+    """The payoffs that can be the greatest: every formula, and the greatest plain number."""
+    formulas: list[Ratio] = []
+    plain: list[Ratio] = []
+    for each in payoffs:
+        (plain if each.above.is_constant() and each.below.is_constant() else formulas).append(each)
+    if plain:
+        formulas.append(
+            max(plain, key=lambda each: (each.above / each.below).leading_coefficient())
+        )
+    return formulas

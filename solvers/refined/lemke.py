@@ -24,9 +24,11 @@ _Sparse: TypeAlias = dict[int, Fraction]
 
 def quasi_perfect(game: Game, deadline: Deadline) -> Behavior:
     """A quasi-perfect equilibrium. Chance has no move of probability 0."""
+    deadline.check()
     both = sides(game, -1 - max(max(payoffs) for payoffs in game.payoffs.values()))
     offsets = (0, len(both[0].steps))
     floors = [depth for side in both for depth in _depths(side)]
+    deadline.check()
     matrix, constants = _problem(both, offsets, floors)
     solution = _solve(matrix, constants, deadline)
     behavior = {}

@@ -19,6 +19,7 @@ from repgames.engine.limits import SOLVE_SECONDS, Deadline
 from repgames.engine.numbers import ZERO
 from repgames.engine.results.equilibria import Equilibria, Equilibrium
 from repgames.engine.tree import Tree
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.refined.reduction import Payoff, average, best_actions, continuations, cut
 from repgames.solvers.stage.nash import nash
 from repgames.solvers.stage.profiles import regret
@@ -28,6 +29,7 @@ _Play: TypeAlias = dict[int, list[tuple[Fraction, ...]]]
 _Solved: TypeAlias = dict[Payoff, list[_Play]]
 
 
+@takes_game
 def subgame_perfect(
     game: Game, *, pure: bool = False, time_limit: float | None = SOLVE_SECONDS
 ) -> Equilibria:

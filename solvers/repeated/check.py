@@ -20,6 +20,7 @@ from repgames.engine.game import Game
 from repgames.engine.limits import SOLVE_SECONDS, Deadline
 from repgames.engine.results.by_state import ByState, Subject
 from repgames.engine.results.repeated_check import Check
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.repeated.chain import Chain, fraction
 from repgames.solvers.repeated.incentives import Incentives, Limits
 from repgames.solvers.repeated.values import Values, at_state, payoff_size, solve_values
@@ -28,6 +29,7 @@ _SENSES = ("sequential", "nash")
 _FLOAT_TOLERANCE = Fraction(1, 10**9)
 
 
+@takes_game
 def check(
     game: Game,
     automaton: str | Automaton,
@@ -53,7 +55,7 @@ def check(
     deadline = Deadline(time_limit)
     allowed = None if tolerance is None else numbers.exact(tolerance)
     if allowed is not None and allowed < 0:
-        raise RepgamesError(f"the tolerance cannot be negative: {numbers.decimal_text(allowed)}")
+        raise RepgamesError(f"the tolerance cannot be negative: {numbers.brief_text(allowed)}")
     subject = Subject.of(game, automaton)
     require_sense(subject.game, within_stage)
     chain = Chain(subject.game, subject.automaton)

@@ -28,6 +28,7 @@ from repgames.engine.results.repeated_range import (
     Outcome,
     Piece,
 )
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.repeated.chain import Chain, fraction
 from repgames.solvers.repeated.check import check, require_sense
 from repgames.solvers.repeated.patience.gains import Gains, Solved
@@ -48,6 +49,7 @@ class _Cell(NamedTuple):
     high: Point
 
 
+@takes_game
 def discount_range(
     game: Game,
     automaton: str | Automaton,

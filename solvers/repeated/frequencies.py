@@ -26,6 +26,7 @@ from repgames.engine.game import Game
 from repgames.engine.limits import SOLVE_SECONDS, Deadline
 from repgames.engine.results.by_state import ByState, Real
 from repgames.engine.results.repeated_play import Frequencies, Shares
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.repeated.best_response import played
 from repgames.solvers.repeated.chain import Chain, Rationals, Row, States, fraction, quick, to_float
 from repgames.solvers.repeated.exact_equations import ExactSolver
@@ -36,6 +37,7 @@ from repgames.solvers.repeated.values import exactly_or_not, require_float_range
 _STEPS_TO_FIND_ANCHORS = 32
 
 
+@takes_game
 def frequencies(
     game: Game,
     automaton: str | Automaton,
@@ -92,7 +94,7 @@ def frequencies(
 def _weight(game: Game, discount: Fraction | float | str | None) -> Fraction | None:
     if discount is not None:
         if not 0 <= (delta := numbers.exact(discount)) < 1:
-            shown = numbers.decimal_text(delta)
+            shown = numbers.brief_text(delta)
             raise RepgamesError(f"discount = {shown} is outside its domain, 0 <= discount < 1")
         return delta
     own = set() if game.discount is None else {game.discount_factors[i] for i in game.long_run}

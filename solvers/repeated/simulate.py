@@ -13,12 +13,14 @@ from repgames.engine.errors import LimitError, RepgamesError, quote
 from repgames.engine.game import Game
 from repgames.engine.limits import SOLVE_SECONDS
 from repgames.engine.results.repeated_play import Period, Simulation
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.repeated.best_response import played
 from repgames.solvers.repeated.chain import Chain, Rationals, Row, to_float
 
 _MOST_PERIODS = 1_000_000
 
 
+@takes_game
 def simulate(
     game: Game,
     automaton: str | Automaton,

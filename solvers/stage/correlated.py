@@ -25,6 +25,7 @@ from repgames.engine.limits import SOLVE_SECONDS, Deadline
 from repgames.engine.normal_form import NormalForm, Profile
 from repgames.engine.numbers import ZERO
 from repgames.engine.results.correlated import CorrelatedEquilibria, CorrelatedEquilibrium
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.linear import Constraint, maximise
 from repgames.solvers.stage.elimination import Survivors, own_rows
 from repgames.solvers.stage.profiles import confirm, mixed_behavior
@@ -33,6 +34,7 @@ Lottery = tuple[tuple[Profile, Fraction], ...]
 _MOST_COEFFICIENTS = 20_000_000
 
 
+@takes_game
 def correlated(game: Game, *, time_limit: float | None = SOLVE_SECONDS) -> CorrelatedEquilibria:
     """The correlated equilibria that are best and worst in total, and for each player.
 

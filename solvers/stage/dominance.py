@@ -5,9 +5,11 @@ from __future__ import annotations
 from repgames.engine.game import Game
 from repgames.engine.limits import SOLVE_SECONDS, Deadline
 from repgames.engine.results.dominance import Dominance, Elimination
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.stage.elimination import Removal, Survivors
 
 
+@takes_game
 def dominance(
     game: Game, *, weak: bool = False, mixed: bool = True, time_limit: float | None = SOLVE_SECONDS
 ) -> Dominance:

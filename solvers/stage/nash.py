@@ -16,6 +16,7 @@ from repgames.engine.limits import NORMAL_FORM_CELLS, SOLVE_SECONDS, Deadline
 from repgames.engine.normal_form import NormalForm
 from repgames.engine.results.equilibria import Equilibrium
 from repgames.engine.results.nash import NashEquilibria
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.stage import searches
 from repgames.solvers.stage.components import components, convex_sets
 from repgames.solvers.stage.findings import Findings
@@ -28,6 +29,7 @@ _MOST_STRATEGIES = 1_000_000  # Each is a facet, so enumeration would never fini
 _HARD = 17  # With so many strategies each, enumeration may not finish.
 
 
+@takes_game
 def nash(
     game: Game,
     *,

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 import typer
 
-from repgames.cli.main import build_app
+from repgames.cli.app import build_app
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 
 from repgames import games, solvers
-from repgames.engine import Game, RepgamesError, chance, condition, leaf, move, simultaneous
+from repgames.engine import (
+    Game,
+    RepgamesError,
+    TimeLimitError,
+    chance,
+    condition,
+    leaf,
+    move,
+    simultaneous,
+)
 
 VALUES = [F(k, 4) for k in (0, 0, 0, 1, 2, 3, 4, 4, 8, -4)]
 
@@ -98,6 +107,12 @@ def test_out_of_time_the_conditions_are_still_exact():
     found = solvers.conditions(game, time_limit=1e-9)
     assert found.exit_status == 3
     check(game, found, 30)
+
+
+def test_long_past_the_time_limit_it_stops(monkeypatch):
+    monkeypatch.setattr("repgames.solvers.refined.conditions._MOST_LATE", 3)
+    with pytest.raises(TimeLimitError):
+        solvers.conditions(games.load("li-compact"), time_limit=1e-9)
 
 
 def test_a_huge_power_is_refused():
