@@ -12,7 +12,7 @@ demo: $(VENV)/.core ## Solve, check and export every catalogue game into out/
 	$(BIN)/repgames reproduce
 
 test: $(VENV)/.test ## Run the tests; those that need TeX or Chromium skip without them
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
+	$(BIN)/python -m pytest --numprocesses auto --dist loadfile
 
 lint: $(VENV)/.dev ## Run ruff on all code and mypy on the source
 	$(BIN)/ruff check .
