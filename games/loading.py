@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
+from typing import Protocol, runtime_checkable
 
 from repgames.engine.errors import RepgamesError, unknown
 from repgames.engine.game import Game
@@ -11,8 +12,19 @@ from repgames.engine.parser import ValueLike
 from repgames.games.catalogue import catalogue_entries
 
 
-def load(game: str | os.PathLike[str], /, **settings: ValueLike) -> Game:
+@runtime_checkable
+class GambitGame(Protocol):
+    """What we use of a pygambit game, so that reading one needs no import."""
+
+    def to_efg(self) -> str: ...
+
+    def to_nfg(self) -> str: ...
+
+
+def load(game: str | os.PathLike[str] | GambitGame, /, **settings: ValueLike) -> Game:
     """A catalogue game or a file (.yaml, .yml, .json, .efg, .nfg), at these parameter values.
+
+    A pygambit game is read as the file that it would be saved as.
 
     >>> load("jurca-faltings", alpha=0.95).values["alpha"]
     Fraction(19, 20)
@@ -23,6 +35,15 @@ def load(game: str | os.PathLike[str], /, **settings: ValueLike) -> Game:
             return entries[game].build(settings)
         if not Path(game).suffix and Path(game).name == game and not os.path.isfile(game):
             raise RepgamesError(unknown("game", game, entries))
-    from repgames.games.files.reading import read_file
+    from repgames.games.files.reading import read_content, read_file
 
+    if isinstance(game, GambitGame):
+        try:
+            text = game.to_efg()
+        except OSError:  # How pygambit says that the game is a table.
+            text = game.to_nfg()
+        return read_content(text.encode(), "the pygambit game", settings)
+    if not isinstance(game, str | os.PathLike):
+        kind = type(game).__name__
+        raise RepgamesError(f"load takes a catalogue name, a path or a pygambit game, not {kind}")
     return read_file(Path(game), settings)

@@ -53,7 +53,13 @@ class TreeLabels:
             return None
         player = self.tree.infosets[self.tree.infoset_of[node]].player
         telling = content.infoset != content.player and len(self.tree.infosets_of[player]) > 1
-        return content.infoset if needed or telling else None
+        if not (needed or telling):
+            return None
+        # The player's name stands just above.
+        rest = (content.infoset or "").removeprefix(f"{content.player} ")
+        return (
+            rest if rest.startswith(("after ", "at the start")) and not needed else content.infoset
+        )
 
     def payoffs(self, node: int) -> tuple[Value, ...]:
         return self.tree.leaf(node).payoffs if self.symbolic else self.game.payoffs[node]

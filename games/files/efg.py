@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -31,6 +31,7 @@ from repgames.games.files.gambit_text import (
     names,
     stage_game,
 )
+from repgames.games.files.infoset_names import Trail, cues, extended, shared
 from repgames.games.files.source import Faults
 
 _KIND = re.compile(rf"\s*+([pctPCT]){STRING.pattern}", re.DOTALL)
@@ -47,6 +48,7 @@ class _Infoset:
     probabilities: tuple[Fraction, ...]
     player: int
     position: int
+    trail: Trail | None = None
 
 
 def read_efg(text: str, settings: Mapping[str, ValueLike], faults: Faults) -> Game:
@@ -60,6 +62,9 @@ def read_efg(text: str, settings: Mapping[str, ValueLike], faults: Faults) -> Ga
     preorder = reader.nodes()
     scanner.expect(END, "the end of the file, as the tree is complete")
     faults.raise_any()
+    labels = [each.name for each in reader.infosets.values() if each.player != _CHANCE]
+    if "" in labels or len(set(labels)) < len(labels):
+        _trace(preorder)
     _name_infosets(reader.infosets, players)
     return stage_game(title, players, comment, _assemble(preorder, players), settings)
 
@@ -159,20 +164,36 @@ def _add(above: _Payoffs | None, here: _Payoffs | None) -> _Payoffs | None:
 
 
 def _name_infosets(infosets: Mapping[tuple[int, int], _Infoset], players: tuple[str, ...]) -> None:
-    """Keep a label that is unique in the game. Else use the player with the label or number."""
+    """Keep a label that is unique in the game. Else tell sets apart by player, moves or number."""
     personal = {key: infoset for key, infoset in infosets.items() if infoset.player != _CHANCE}
     uses = Counter(infoset.name for infoset in personal.values())
     owned = Counter(player for player, _ in personal)
-    proposed = []
+    alike: dict[tuple[int, str], dict[int, _Infoset]] = defaultdict(dict)
     for (player, number), infoset in personal.items():
-        if infoset.name and uses[infoset.name] == 1:
-            proposed.append(infoset.name)
-        elif not infoset.name and owned[player] == 1:
-            proposed.append(players[player - 1])
-        else:
-            proposed.append(f"{players[player - 1]}:{infoset.name or number}")
-    for infoset, name in zip(personal.values(), distinct_names(proposed), strict=True):
+        alike[player, infoset.name][number] = infoset
+    for (player, name), group in alike.items():
+        who = players[player - 1]
+        moves = cues([each.trail or () for each in group.values()]) if len(group) > 1 else None
+        for position, (number, infoset) in enumerate(group.items()):
+            if moves:
+                infoset.name = f"{name or who} {moves[position]}"
+            elif not name and owned[player] == 1:
+                infoset.name = who
+            elif not name or uses[name] > 1:
+                infoset.name = f"{who}:{name or number}"
+    distinct = distinct_names(infoset.name for infoset in personal.values())
+    for infoset, name in zip(personal.values(), distinct, strict=True):
         infoset.name = name
+
+
+def _trace(preorder: list[_Infoset | Leaf]) -> None:
+    """Give each information set the last moves that all its nodes have in common."""
+    pending: list[Trail] = [()]
+    for entry in preorder:
+        trail = pending.pop()
+        if isinstance(entry, _Infoset):
+            entry.trail = trail if entry.trail is None else shared(entry.trail, trail)
+            pending += [extended(trail, action) for action in reversed(entry.actions)]
 
 
 def _assemble(preorder: list[_Infoset | Leaf], players: tuple[str, ...]) -> Node:
