@@ -120,7 +120,10 @@ class SequentialEquilibria(Equilibria):
         for number, each in enumerate(shown, 1):
             play, payoffs = each.equilibrium.play(self.game.tree.infosets), each.equilibrium.payoffs
             rows.append((f"R{number}", play, *payoffs, each.type, each.message))
-        notes = [f"R{k}: {each.reason}." for k, each in enumerate(shown, 1)]
+        alike: dict[str, list[str]] = {}
+        for number, each in enumerate(shown, 1):
+            alike.setdefault(each.reason, []).append(f"R{number}")
+        notes = [f"{', '.join(numbers)}: {reason}." for reason, numbers in alike.items()]
         if len(shown) < len(self.rejected):
             notes.append(f"The table stops after {_MOST_ROWS} rows; --json has them all.")
         columns = ("No.", "Play", *self._payoff_columns(), "Type", "Message")

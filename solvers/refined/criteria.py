@@ -57,18 +57,19 @@ class Criterion:
         for infoset in self.game.unsent(behavior):
             sender = self.game.messages[infoset].sender
             gains = {kind: [u - payoffs[kind] for u in row] for kind, row in sender.items()}
-            kept = self._kept(gains, self._faces(infoset, list(gains))) or list(gains)
+            struck = self._struck(gains, self._faces(infoset, list(gains)))
+            kept = [kind for kind in gains if kind not in struck]
             faces = self._faces(infoset, kept)
             for kind in sorted(gains, key=lambda kind: kind not in kept):
                 if all(gains[kind][reply] > 0 for face in faces for reply in face):
-                    return self._breach(infoset, kept, kind, "every best reply")
+                    return self._breach(infoset, struck, kind, self._gain(kind, "every best reply"))
             played = {reply for reply, weight in enumerate(behavior[infoset]) if weight}
             if any(played.issubset(face) for face in faces):
                 believed[infoset] = kept
             elif (reply := _deterrent(gains, faces)) and not self.keep_replies:
                 revised[infoset], believed[infoset] = reply, kept
             elif self.name == "d1":
-                return self._undeterred(infoset, kept, gains, faces, other_reply=bool(reply))
+                return self._undeterred(infoset, struck, gains, faces, other_reply=bool(reply))
         return Pass(tuple(revised), believed)
 
     def _faces(self, infoset: int, kinds: list[int]) -> list[_Face]:
@@ -77,40 +78,56 @@ class Criterion:
             self._corners[infoset] = _corners(self.game.messages[infoset], self.deadline)
         return sorted({face for support, face in self._corners[infoset] if support <= {*kinds}})
 
-    def _kept(self, gains: _Gains, faces: list[_Face]) -> list[int]:
-        if self.name == "intuitive":
-            return [t for t in gains if any(gains[t][a] >= 0 for face in faces for a in face)]
-
-        def keener(other: int, kind: int) -> bool:
-            rows = [[-gain for gain in gains[kind]], gains[other]]
-            return _reply(rows, faces) is None
-
-        return [t for t in gains if not any(keener(other, t) for other in gains if other != t)]
+    def _struck(self, gains: _Gains, faces: list[_Face]) -> dict[int, str]:
+        """The types that are struck, each with the reason; none if all would be."""
+        struck = {}
+        for kind, row in gains.items():
+            name = quote(self.game.types[kind])
+            if all(row[reply] < 0 for face in faces for reply in face):
+                struck[kind] = f"{name} is worse off than in equilibrium under every best reply"
+            elif self.name == "d1" and (other := _keener(kind, gains, faces)) is not None:
+                struck[kind] = (
+                    f"{quote(self.game.types[other])} gains under every mixed best reply that "
+                    f"leaves {name} no worse off"
+                )
+        return struck if len(struck) < len(gains) else {}
 
     def _undeterred(
-        self, infoset: int, kept: list[int], gains: _Gains, faces: list[_Face], other_reply: bool
+        self,
+        infoset: int,
+        struck: dict[int, str],
+        gains: _Gains,
+        faces: list[_Face],
+        other_reply: bool,
     ) -> Breach:
-        if not other_reply:
-            kind = max(gains, key=lambda t: max(gains[t][a] for face in faces for a in face))
-            return self._breach(
-                infoset, kept, kind, "some best replies, and other types from the rest"
+        if other_reply:
+            kind = next(kind for kind in gains if kind not in struck)
+            upshot = (
+                "This reply is best against no such belief; the outcome survives with another "
+                "reply, perhaps a mixed one"
             )
-        breach = self._breach(infoset, kept, kept[0], "")
-        return breach._replace(
-            reason=f"{_suspicion(breach)}, and this reply is best against no such belief; "
-            "the outcome survives with another reply, perhaps a mixed one"
-        )
+        else:
+            kind = max(gains, key=lambda t: max(gains[t][a] for face in faces for a in face))
+            upshot = self._gain(kind, "some best replies, and other types under the rest")
+        return self._breach(infoset, struck, kind, upshot)
 
-    def _breach(self, infoset: int, kept: list[int], kind: int, replies: str) -> Breach:
-        names, action = self.game.types, self.game.messages[infoset].actions[kind]
-        message = self.game.game.tree.infosets[kind].actions[action]
-        breach = Breach(names[kind], message, tuple(names[each] for each in kept), "")
-        gain = f"type {quote(breach.type)} then gains by sending it, under {replies}"
-        return breach._replace(reason=f"{_suspicion(breach)}; {gain}")
+    def _gain(self, kind: int, replies: str) -> str:
+        return f"Type {quote(self.game.types[kind])} then gains by sending it, under {replies}"
+
+    def _breach(self, infoset: int, struck: dict[int, str], kind: int, upshot: str) -> Breach:
+        names, actions = self.game.types, self.game.messages[infoset].actions
+        message = self.game.game.tree.infosets[kind].actions[actions[kind]]
+        believed = tuple(names[each] for each in actions if each not in struck)
+        belief = f"the receiver must put {quote(message)} down to {listing(believed)}"
+        grounds = f", since {' and '.join(struck.values())}" if struck else ""
+        return Breach(names[kind], message, believed, f"{belief}{grounds}. {upshot}")
 
 
-def _suspicion(breach: Breach) -> str:
-    return f"the receiver must put {quote(breach.message)} down to {listing(breach.believed)}"
+def _keener(kind: int, gains: _Gains, faces: list[_Face]) -> int | None:
+    """Another type who gains under every mixed best reply that leaves this one no worse off."""
+    losses = [-gain for gain in gains[kind]]
+    others = (other for other in gains if other != kind)
+    return next((other for other in others if not _reply([losses, gains[other]], faces)), None)
 
 
 def _corners(message: Message, deadline: Deadline) -> list[tuple[set[int], _Face]]:

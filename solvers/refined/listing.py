@@ -30,6 +30,7 @@ class Listing:
         self.kept: dict[Behavior, SequentialEquilibrium] = {}
         self.rejected: dict[Behavior, Rejection] = {}
         self.undecided = 0
+        self.revised: set[Behavior] = set()  # Listed with another reply off the path.
         # By outcome judged: the profile that stands for it, or None if it was rejected.
         self._outcomes: dict[Hashable, Behavior | None] = {}
         self._continua: set[frozenset[Behavior]] = set()
@@ -50,6 +51,8 @@ class Listing:
             self._outcomes.setdefault(outcome, None)
         else:
             self.kept[passed.behavior] = equilibrium
+            if passed.behavior != behavior:
+                self.revised.add(behavior)
             self._outcomes[outcome] = self._outcomes.get(outcome) or passed.behavior
         return True
 

@@ -67,6 +67,12 @@ def sequential(
     found = search.found
     if found.undecided and not stopped:
         stopped = f"could not decide whether beliefs support {plural(found.undecided, 'profile')}"
+    if found.revised:
+        count = plural(len(found.revised), "equilibrium", "equilibria")
+        search.notes.append(
+            f"Not shown: {count} whose reply to an unsent message needs a belief in a struck "
+            "type. The same outcome is listed with a reply that does not."
+        )
     scope = "pure sequential equilibria" if pure else search.scope
     equilibria, continua = found.ordered()
     return SequentialEquilibria(

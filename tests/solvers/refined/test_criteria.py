@@ -174,3 +174,31 @@ def test_the_command_names_type_and_message(cli, examples):
     assert [each["payoffs"] for each in data["equilibria"]] == [["29/10", "9/10"]]
     assert [(each["type"], each["message"]) for each in data["rejected"]] == [("strong", "beer")]
     assert "Rejected by D1" in cli(*arguments, "--refine", "d1").out
+
+
+def education():
+    """Spence's job market: the firm's wage is its best guess at the worker's ability."""
+
+    def kind(ability, cost):
+        return {
+            degree: {f"w{w}": (w - cost * years, -((w - ability) ** 2)) for w in (2, 4, 6)}
+            for years, degree in enumerate(["none", "BA", "MBA"])
+        }
+
+    return signalling({"high": kind(6, F(3, 4)), "low": kind(2, 3)})
+
+
+def test_every_equilibrium_is_kept_rejected_or_counted_as_replaced():
+    found = solvers.sequential(education(), refine="d1")
+    assert (len(solvers.sequential(education())), len(found), len(found.rejected)) == (7, 1, 5)
+    assert any(note.startswith("Not shown: 1 equilibrium") for note in found.notes)
+
+
+def test_a_rejection_says_why_each_type_is_struck_and_says_it_once():
+    notes = solvers.sequential(education(), refine="intuitive").tables()[-1].notes
+    assert len(notes) == 2 and notes[0].startswith("R1, R2, R3, R4:")
+    assert "since 'low' is worse off than in equilibrium" in notes[0]
+    # With the MBA paid 6, the low type would settle for 5 after a BA, and the high one for 21/4.
+    pure = solvers.sequential(education(), pure=True, refine="d1")
+    (reason,) = [each.reason for each in pure.rejected if each.believed == ("low",)]
+    assert "'low' gains under every mixed best reply that leaves 'high' no worse off" in reason
