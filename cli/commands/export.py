@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from repgames.cli.commands.solve import read_concept
 from repgames.cli.options import FullOption, GameArgument, SetOption, TimeLimitOption, load_game
 from repgames.cli.output import WIDE_HELP
 from repgames.cli.progress import say
@@ -100,7 +101,8 @@ def export(
         raise RepgamesError(f"--highlight and --depth are for pictures, not .{format} files")
     if highlight is not None:
         options = {"pure": pure, "refine": refine, "time_limit": time_limit}
-        style["highlight"] = _nth(loaded, highlight, concept or "nash", **options)
+        concept = concept or ("sequential" if refine else "nash")
+        style["highlight"] = _nth(loaded, highlight, concept, **options)
     write(loaded, output, full=full, automaton=automaton, **style)
     say(f"wrote {output}")
     if format in ("efg", "nfg") and (loss := dropped(loaded)):
@@ -115,7 +117,7 @@ def _nth(game: Game, number: int, concept: str, **options: Any) -> object:
     """The equilibrium that `solve` lists under this number."""
     from repgames import solvers
 
-    if concept == "correlated":
+    if read_concept(concept) == "correlated":
         raise RepgamesError("a correlated equilibrium has no play to mark on a tree")
     found: Any = solvers.solve(game, concept, **options)
     if not 1 <= number <= len(found.equilibria):

@@ -8,6 +8,7 @@ import typer
 from repgames.cli.options import GameArgument, SetOption, TimeLimitOption, load_game
 from repgames.cli.output import emit, prints_result
 from repgames.cli.progress import say
+from repgames.engine.errors import RepgamesError
 from repgames.engine.limits import SOLVE_SECONDS
 from repgames.engine.results.base import Result
 
@@ -29,6 +30,15 @@ class Engine(StrEnum):
     GAMBIT = "gambit"
 
 
+def read_concept(name: str) -> Concept:
+    from repgames.solvers.stage.solve import concept_named
+
+    try:
+        return Concept(concept_named(name))
+    except RepgamesError as error:
+        raise typer.BadParameter(str(error)) from None
+
+
 def solve(
     context: typer.Context,
     game: GameArgument,
@@ -38,12 +48,18 @@ def solve(
             "--concept",
             metavar="NAME",
             help="nash (the default), subgame-perfect, sequential or correlated.",
+            parser=read_concept,
+            autocompletion=lambda: list(Concept),
         ),
     ] = None,
     pure: Annotated[bool, typer.Option("--pure", help="Pure strategies only.")] = False,
     refine: Annotated[
         Refinement | None,
-        typer.Option("--refine", help="Refine a signalling game's sequential equilibria."),
+        typer.Option(
+            "--refine",
+            case_sensitive=False,
+            help="Refine a signalling game's sequential equilibria.",
+        ),
     ] = None,
     engine: Annotated[
         Engine,

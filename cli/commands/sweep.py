@@ -8,7 +8,6 @@ from typing import Annotated, Any
 
 import typer
 
-from repgames.cli.commands.solve import Refinement
 from repgames.cli.options import GameArgument, SetOption, WithinStage, read_settings
 from repgames.cli.output import WIDE_HELP, emit
 from repgames.cli.progress import say, status_line
@@ -58,7 +57,7 @@ def sweep(
     ] = None,
     concept: Annotated[str | None, _passed(metavar="NAME", help="As for 'solve'.")] = None,
     pure: Annotated[bool, _passed("--pure", help="As for 'solve' or 'minmax'.")] = False,
-    refine: Annotated[Refinement | None, _passed(help="As for 'solve'.")] = None,
+    refine: Annotated[str | None, _passed(metavar="NAME", help="As for 'solve'.")] = None,
     weak: Annotated[bool, _passed("--weak", help="As for 'dominance'.")] = False,
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="For each point.")
@@ -99,8 +98,10 @@ def sweep(
     files = [path.resolve() for path in (output, plot, table) if path]
     if len(set(files)) < len(files):
         raise RepgamesError("-o, --plot and --table must name different files")
-    choices = {"within_stage": within_stage, "refine": refine}
-    options: dict[str, Any] = {name: choice and choice.value for name, choice in choices.items()}
+    options: dict[str, Any] = {
+        "within_stage": within_stage and within_stage.value,
+        "refine": refine,
+    }
     options |= {"automaton": automaton, "player": player, "tolerance": tolerance}
     options |= {"concept": concept or (refine and "sequential"), "pure": pure, "weak": weak}
     with _progress_bar() as progress:

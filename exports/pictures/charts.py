@@ -141,15 +141,16 @@ class _Plot:
         return lines[0] if lines else self.setter.line(None, SMALL)
 
     def legend(self, top: float) -> list[Shape]:
-        """Centred rows of samples and names. A series with no points is named as empty."""
+        """Rows of samples and names, flush left. A series with no points is named as empty."""
         shapes: list[Shape] = []
         rows: list[list[tuple[Pen | None, Block]]] = [[]]
         for entry in self._entries():
             if rows[-1] and _length([*rows[-1], entry]) > _WIDTH + 20:
                 rows.append([])
             rows[-1].append(entry)
+        left = (_WIDTH - max(map(_length, rows))) / 2
         for row in filter(None, rows):
-            x = (_WIDTH - _length(row)) / 2
+            x = left
             for pen, block in row:
                 shapes += pen.key(Box(x, top + 0.5, x + _KEY, top + 7.5)) if pen else []
                 shapes += block.at(x + _KEY + 4, top)

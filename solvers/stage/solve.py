@@ -16,6 +16,20 @@ if TYPE_CHECKING:
     from repgames.engine.results.equilibria import Equilibria
 
 CONCEPTS = ("nash", "subgame-perfect", "sequential", "correlated")
+_OTHER_NAMES = {"spe": "subgame-perfect", "spne": "subgame-perfect", "bayesian-nash": "nash"}
+
+
+def concept_named(name: str) -> str:
+    """The concept that a user means by `name`."""
+    concept = _OTHER_NAMES.get(name.lower(), name.lower())
+    if concept in ("pbe", "perfect-bayesian"):
+        raise RepgamesError(
+            "for perfect Bayesian equilibria, use --concept sequential: the two coincide in "
+            "signalling games, and every sequential equilibrium is perfect Bayesian"
+        )
+    if concept not in CONCEPTS:
+        raise RepgamesError(unknown("concept", name, CONCEPTS))
+    return concept
 
 
 def solve(
@@ -36,8 +50,7 @@ def solve(
     >>> len(solve(games.load("jurca-faltings"), "subgame-perfect", pure=True).equilibria)
     4
     """
-    if concept not in CONCEPTS:
-        raise RepgamesError(unknown("concept", concept, CONCEPTS))
+    concept, refine = concept_named(concept), refine and refine.lower()
     if engine not in ENGINES:
         raise RepgamesError(unknown("engine", engine, ENGINES))
     if refine is not None and concept != "sequential":

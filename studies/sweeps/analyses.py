@@ -11,7 +11,10 @@ from repgames import solvers
 from repgames.engine.errors import RepgamesError, quote, unknown
 from repgames.engine.game import Game
 from repgames.engine.results.base import Result
+from repgames.engine.results.equilibria import Equilibrium
+from repgames.engine.results.sequential import REFINEMENTS
 from repgames.engine.tables import Cell, Phrase
+from repgames.solvers.stage.solve import concept_named
 
 Measures: TypeAlias = Mapping[str, Cell]
 
@@ -46,7 +49,17 @@ def _solve(found: Any) -> Any:
     firsts = [listed[group[0]] for group in getattr(found, "outcomes", ())]
     play = Phrase.join(" | ", (each.play(each.on_path) for each in firsts))
     ranges = _ranges(found.game.players, [each.payoffs for each in listed])
-    return (len(listed), len(firsts) or None, found.complete, play), ranges
+    support = " | ".join(sorted(set(map(_support, firsts))))
+    return (len(listed), len(firsts) or None, found.complete, play, support), ranges
+
+
+def _support(equilibrium: Equilibrium) -> str:
+    """The actions on the path without their odds, which vary within one region of a map."""
+    parts = []
+    for infoset in sorted(equilibrium.on_path, key=lambda each: each.player):
+        played = (action for action, odds in equilibrium.behavior[infoset.name].items() if odds)
+        parts.append(f"{infoset.name}: {' or '.join(played)}")
+    return "; ".join(parts)
 
 
 def _check(found: Any) -> Any:
@@ -98,7 +111,10 @@ def _normal_form(found: Any) -> Any:
 
 _RECIPES = {
     "solve": _Recipe(
-        "solve", ("equilibria", "outcomes", "complete", "play"), ("lowest", "highest"), _solve
+        "solve",
+        ("equilibria", "outcomes", "complete", "play", "support"),
+        ("lowest", "highest"),
+        _solve,
     ),
     "check": _Recipe(
         "check",
@@ -156,6 +172,10 @@ class Named:
             raise RepgamesError(unknown("automaton", automaton, game.automaton_names))
         if player is not None:
             game.player_index(player)
+        if "concept" in self.options:
+            concept_named(self.options["concept"])
+        if (refine := self.options.get("refine")) and refine.lower() not in REFINEMENTS:
+            raise RepgamesError(unknown("refinement", refine, REFINEMENTS))
         recipe = _RECIPES[self.name]
         repeated = (f"{kind} {name}" for kind in recipe.each for name in recipe.subjects(game))
         return (*recipe.columns, *repeated)

@@ -24,7 +24,7 @@ _MEANINGS = {
     "timeout": "nothing was found in the time limit",
     "error": "refused or failed; the message column says why",
 }
-_MOST_KINDS, _BANDS = 8, 6
+_MOST_KINDS, _BANDS, _SHORT_TEXT = 8, 6, 20
 _MOST_TABLE_ROWS = 10_000
 
 
@@ -226,5 +226,10 @@ def _regions(
             groups[-(value == "yes") if number is None else number, value].append(point)
     if len(groups) > _MOST_KINDS:
         smallest = sorted(groups, key=lambda key: -len(groups[key]))[_MOST_KINDS - 1 :]
-        groups[float("inf"), "other"] = [point for key in smallest for point in groups.pop(key)]
-    return tuple(Series(f"{column}: {key[1]}", (*groups[key],), "cells") for key in sorted(groups))
+        other = f"{len(smallest):,} other values"
+        if column == "play":
+            other += "; the column 'support' leaves out the odds of mixing"
+        groups[float("inf"), other] = [point for key in smallest for point in groups.pop(key)]
+    # The title names the column; a legend of long texts need not repeat it.
+    prefix = f"{column}: " if all(len(value) <= _SHORT_TEXT for value in kinds) or numbers else ""
+    return tuple(Series(prefix + key[1], (*groups[key],), "cells") for key in sorted(groups))

@@ -86,3 +86,11 @@ def test_pure_equilibria_need_no_heavy_library():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     assert "repgames.solvers.stage.nash" in loaded.split()
     assert not {"pygambit", "sympy", "scipy", "networkx", "highspy", "flint"} & set(loaded.split())
+
+
+def test_concepts_go_by_their_usual_names(cli, examples):
+    game = examples / "beer-quiche.yaml"
+    assert cli("solve", game, "--concept", "SPE", "--json").json["concept"] == "subgame-perfect"
+    assert cli("solve", game, "--refine", "D1", "--json").json["refine"] == "d1"
+    run = cli("solve", game, "--concept", "pbe")
+    assert run.status == 2 and "signalling" in run.err

@@ -209,3 +209,23 @@ def test_a_plot_names_the_points_that_have_no_value(tmp_path):
     assert done.chart().note == "No lowest discount factor at 2 points, from 1.5 to 2."
     low, high = done.chart("lowest", "highest").series
     assert (low.style, low.points[-1], high.points[-1]) == ("line", (0.8, 100 / 119), (0.8, 1))
+
+
+def test_hybrid_equilibria_are_one_region_of_the_support_map(examples, tmp_path):
+    game, options = examples / "beer-quiche.yaml", {"concept": "sequential"}
+    done = studies.sweep(
+        game, "solve", {"p": "0.1,0.2,0.3,0.9"}, tmp_path / "p.csv", options=options, workers=1
+    )
+    *hybrids, pooling = rows = list(done.rows())
+    assert len({row["play"] for row in rows}) == 4
+    assert {row["support"] for row in hybrids} == {
+        "strong: beer; weak: beer or quiche; saw beer: duel or leave; saw quiche: duel"
+    }
+    assert pooling["support"].count("|") == 1
+
+
+@pytest.mark.parametrize("options", [{"concept": "sequental"}, {"refine": "d2"}])
+def test_a_misspelt_concept_is_refused_before_any_point(tmp_path, options):
+    with pytest.raises(RepgamesError, match="unknown"):
+        studies.sweep("li-compact", "solve", REGION, tmp_path / "p.csv", options=options)
+    assert not list(tmp_path.iterdir())
