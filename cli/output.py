@@ -66,6 +66,9 @@ def emit(
     caption: Annotated[str | None, _option("--caption", help="Replace the first title.")] = None,
     label: Annotated[str | None, _option("--label", help="A LaTeX label for the table.")] = None,
     wide: Annotated[bool, _option("--wide", help=WIDE_HELP)] = False,
+    slides: Annotated[
+        bool, _option("--slides", help="LaTeX tables as beamer frames, to \\input.")
+    ] = False,
     maths_labels: Annotated[
         bool, _option("--maths-labels", help="Set $...$ in names and captions as maths.")
     ] = False,
@@ -82,11 +85,16 @@ def emit(
         raise RepgamesError("choose --json or --format, not both")
     asked = "json" if as_json else format.value if format else None
     chosen = asked or (format_of(result, output) if output else "text")
+    if slides and (chosen != "latex" or standalone):
+        raise RepgamesError(
+            "--slides writes LaTeX to \\input; use -o FILE.tex, without --standalone"
+        )
     style: dict[str, Any] = {
         "decimals": decimals,
         "caption": caption,
         "label": label,
         "wide": wide,
+        "slides": slides,
         "maths_labels": maths_labels,
         "templates": templates,
         "standalone": bool(output) if standalone is None else standalone,

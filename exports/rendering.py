@@ -102,9 +102,11 @@ def _tables(tables: Sequence[Table], format: str, style: Style) -> str:
         title = style.caption or TextCells(style).write(tables[0].title if tables else "")
         return html_page(body, style, title) if style.standalone else body
     if format == "latex":
-        from repgames.exports.tables.latex import PACKAGES, latex_tables
+        from repgames.exports.tables.latex import PACKAGES, latex_slides, latex_tables
         from repgames.exports.templating import latex_document
 
+        if style.slides:
+            return f"% Needs beamer, and {PACKAGES}.\n{latex_slides(tables, style)}"
         body = latex_tables(tables, style)
         return latex_document(body, style) if style.standalone else f"% Needs {PACKAGES}.\n{body}"
     from repgames.exports.tables.plain import csv_tables, markdown_tables

@@ -21,6 +21,7 @@ class Style:
     caption: str | None = None  # Replaces the first title.
     label: str | None = None  # The key for LaTeX's \ref.
     wide: bool = False  # A LaTeX float that spans both columns of a two-column page.
+    slides: bool = False  # LaTeX tables as beamer frames, to \input.
     maths_labels: bool = False  # Take $...$ in labels as maths.
     templates: str | os.PathLike[str] | None = None  # A folder that overrides ours.
     width: int = 100  # Of plain text, in characters.
@@ -37,6 +38,8 @@ class Style:
             raise RepgamesError(f"decimals must be a whole number from 0 to {_MOST_DECIMALS}")
         if self.highlight is not None and self.automaton is not None:
             raise RepgamesError("--highlight marks a tree, so it cannot go with --automaton")
+        if self.slides and self.wide:
+            raise RepgamesError("--wide is for a two-column page, so it cannot go with --slides")
         if self.depth is not None and self.depth < 1:
             raise RepgamesError("depth must be at least 1")
 

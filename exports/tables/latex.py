@@ -22,7 +22,7 @@ PACKAGES = "amsmath, amssymb, array, booktabs, graphicx"
 
 # Text widths in points: our own document's, and an article's in one column and across two.
 _DOCUMENT_WIDTH, _ARTICLE_WIDTH, _TWO_COLUMNS_WIDTH = 483.0, 345.0, 452.0
-_DOCUMENT_LINES, _ARTICLE_LINES = 46, 35
+_DOCUMENT_LINES, _ARTICLE_LINES, _SLIDE_LINES = 46, 35, 17
 _SMALL_EM, _FOOTNOTE_EM = 9.25, 8.5
 _GAP = 1.1
 _NARROWEST_PROSE = 9.0
@@ -70,6 +70,21 @@ def latex_tables(tables: Sequence[Table], style: Style) -> str:
     )
 
 
+def latex_slides(tables: Sequence[Table], style: Style) -> str:
+    """Beamer frames: one for each table, or several for a long one."""
+    cells = LatexCells(replace(style, standalone=False))
+    return "\n".join(
+        fill(
+            "slides.tex",
+            style,
+            title=Latex(cells.write(group.title)),
+            pages=_pages(group, cells) or [[]],
+            notes=[Latex(cells.write(note)) for note in group.notes],
+        )
+        for group in _captioned(list(grouped(tables, cells)))
+    )
+
+
 def _captioned(groups: list[Group]) -> list[Group]:
     """An opening verdict becomes the next table's caption; else that would float away from it."""
     if len(groups) < 2 or groups[0].panels[0].columns or not groups[1].panels[0].columns:
@@ -91,6 +106,8 @@ def _pages(group: Group, cells: LatexCells) -> list[list[Block]]:
     style = cells.style
     notes = 0 if style.standalone else min(_note_lines(group, style), _ARTICLE_LINES / 2)
     room = (_DOCUMENT_LINES if style.standalone else _ARTICLE_LINES) - notes
+    if style.slides:
+        room = _SLIDE_LINES
     pages: list[list[Block]] = []
     panels, page = [panel for panel in group.panels if panel.columns], _page_width(style)
     # The panels of one table are stacked alike, and set in one size of type.
