@@ -11,6 +11,7 @@ from repgames.engine.charts import Chart
 from repgames.engine.errors import LimitError
 from repgames.engine.game import Game
 from repgames.engine.results.base import Result
+from repgames.engine.results.equilibria import Equilibrium
 from repgames.engine.tables import Table
 from repgames.exports.rendering import render
 from repgames.exports.style import Style
@@ -22,7 +23,10 @@ _MOST_TABLES, _MOST_ROWS, _MOST_COLUMNS = 60, 60, 40
 def notebook_html(item: object) -> str:
     pictures: tuple[Game | Automaton | Chart, ...] = ()
     tables: list[Table] = []
-    if isinstance(item, Result):
+    highlight = None
+    if isinstance(item, Equilibrium):
+        pictures, highlight, tables = (item.game,), item, abridged((_play_table(item),))
+    elif isinstance(item, Result):
         pictures = item.charts()
         try:
             tables = abridged(item.tables())
@@ -35,9 +39,20 @@ def notebook_html(item: object) -> str:
     return fill(
         "notebook.html",
         Style(),
-        pictures=[Markup(render(picture, "svg")) for picture in pictures],
+        pictures=[Markup(render(picture, "svg", highlight=highlight)) for picture in pictures],
         tables=Markup(render(tables, "html")),
     )
+
+
+def _play_table(equilibrium: Equilibrium) -> Table:
+    """A picture may be cut, so the play is listed too."""
+    game = equilibrium.game
+    owners = zip(game.players, game.tree.infosets_of, equilibrium.payoffs, strict=True)
+    rows = tuple(
+        (player, equilibrium.play(own, named=len(own) > 1), payoff)
+        for player, own, payoff in owners
+    )
+    return Table("Equilibrium", ("Player", "Play", "Payoff"), rows)
 
 
 def abridged(tables: tuple[Table, ...]) -> list[Table]:

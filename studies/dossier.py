@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from repgames import solvers
@@ -15,6 +16,7 @@ from repgames.engine.game import Game
 from repgames.engine.results.base import Result
 from repgames.engine.results.description import Description
 from repgames.engine.results.repeated_range import CheckWithRange
+from repgames.engine.results.sequential import REFINEMENTS
 from repgames.engine.results.strategy_list import StrategyList
 from repgames.engine.tables import Table
 from repgames.exports.documents import Part, Picture
@@ -23,11 +25,13 @@ from repgames.exports.pictures.machines import fitted
 from repgames.exports.rendering import Item, content
 from repgames.exports.style import Style
 from repgames.exports.writing import SUFFIXES
+from repgames.solvers.refined.signalling import Signalling
 from repgames.solvers.stage.nash import is_enumerable
 
 # Past these, a table is no use on a page; the commands still print it.
 _MOST_LISTED, _MOST_CELLS, _MOST_SYMBOLIC_CELLS = 300, 2_000, 100
 _MOST_NFG_CELLS = 100_000
+_MOST_MIXED_NODES = 40  # The search for mixed sequential equilibria is exponential.
 
 
 @dataclass
@@ -92,13 +96,28 @@ class Dossier:
 
 
 def compile_dossier(
-    game: Game, name: str, prefix: str, style: Style, time_limit: float | None, brief: bool = False
+    game: Game,
+    name: str,
+    prefix: str,
+    style: Style,
+    time_limit: float | None,
+    brief: bool = False,
+    thorough: bool = False,
 ) -> Dossier:
-    """Analyse `game`. A `brief` dossier leaves out patience ranges and the payoff set."""
+    """Analyse `game`. A `brief` dossier leaves out patience ranges and the payoff set.
+
+    A `thorough` one adds dominance, mixed sequential equilibria and their refinements.
+    """
     dossier = Dossier(prefix, style)
     _add_game(dossier, game, name)
     _add_tables(dossier, game)
+    if thorough and _cells(game) <= _MOST_CELLS:
+        dossier.analyse(
+            "Dominance", "dominance", lambda: solvers.dominance(game, time_limit=time_limit)
+        )
     _add_equilibria(dossier, game, time_limit)
+    if thorough:
+        _add_refinements(dossier, game, time_limit)
     for automaton in game.automaton_names:
         _add_automaton(dossier, game, automaton, time_limit, brief)
     if game.discount is not None and not brief:
@@ -174,6 +193,21 @@ def _add_equilibria(dossier: Dossier, game: Game, time_limit: float | None) -> N
         lambda: solvers.sequential(game, pure=True, time_limit=time_limit),
         folded=False,
     )
+
+
+def _add_refinements(dossier: Dossier, game: Game, time_limit: float | None) -> None:
+    mixed = len(game.players) == 2 and len(game.tree.nodes) <= _MOST_MIXED_NODES
+    search = partial(solvers.sequential, game, pure=not mixed, time_limit=time_limit)
+    if mixed:
+        dossier.analyse("Sequential equilibria, mixed too", "sequential-mixed", search)
+    try:
+        signalling = Signalling(game)
+    except RepgamesError:
+        return
+    if len(signalling.types) > 1 and signalling.messages:
+        kind = "Equilibria" if mixed else "Pure equilibria"
+        for name, title in REFINEMENTS.items():
+            dossier.analyse(f"{kind} that pass {title}", name, partial(search, refine=name))
 
 
 def _add_automaton(

@@ -41,7 +41,9 @@ def report(
     title = game.title or "Untitled game"
     if progress:
         progress(f"analysing {title}")
-    dossier = compile_dossier(game, game.about.name or "game", "", options, time_limit)
+    dossier = compile_dossier(
+        game, game.about.name or "game", "", options, time_limit, thorough=True
+    )
     chapters = [Chapter("", "", (Section("", "", tuple(dossier.parts)),))]
     summary = Table(title, ("Analysis", "Result"), tuple(dossier.findings.items()))
     files, note = publish(target, title, chapters, dossier.files, options, pdf, progress)

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from repgames.engine.behavior import Behavior, named_behavior, odds
 from repgames.engine.errors import plural
 from repgames.engine.numbers import ONE, ZERO, fraction_text, rounded_text
-from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.base import Displayed, Result, jsonable
 from repgames.engine.tables import Cell, Phrase, Table
 from repgames.engine.tree import Infoset
 
@@ -24,7 +24,7 @@ _MOST_ROWS = 200
 
 
 @dataclass(frozen=True, repr=False)
-class Equilibrium:
+class Equilibrium(Displayed):
     """One equilibrium. Its numbers are fractions, or floats if it is approximate.
 
     `profile` has a distribution for each information set, by index; `behavior` is the same by name.

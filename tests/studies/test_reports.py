@@ -7,10 +7,10 @@ from html.parser import HTMLParser
 from urllib.parse import unquote
 
 import pytest
-from support.latex import compile_latex, needs_tex, pdf_text
 
 from repgames import games, studies
 from repgames.engine import Game, RepgamesError, automaton, leaf, move
+from support.latex import compile_latex, needs_tex, pdf_text
 
 # Runs in the page: on a phone only the scrolling boxes may be wider than the screen.
 MEASURE = """<script>
@@ -115,3 +115,16 @@ def test_a_page_of_the_users_own_is_not_overwritten(tmp_path):
     with pytest.raises(RepgamesError, match=r"index\.html"):
         studies.reproduce(tmp_path)
     assert (tmp_path / "index.html").read_text() == "mine"
+
+
+def test_a_signalling_games_report_has_mixed_equilibria_and_refinements(examples, tmp_path):
+    def found(prior, stem):
+        folder = tmp_path / f"{prior}"
+        if not folder.exists():
+            studies.report(games.load(examples / "beer-quiche.yaml", p=prior), folder, pdf=False)
+        return json.loads((folder / f"{stem}.json").read_text())["equilibria"]
+
+    assert not found(0.2, "sequential")
+    (hybrid,) = found(0.2, "sequential-mixed")
+    assert hybrid["behavior"]["weak"]["beer"] == "1/4"
+    assert [len(found(0.9, stem)) for stem in ("sequential", "intuitive", "d1")] == [2, 1, 1]
