@@ -20,7 +20,7 @@ from repgames.solvers.sets.simplex import Floats, Indices, Programs, minimise
 from repgames.solvers.sets.sparse import fixed_point
 
 # Constraints are met with this much to spare where they can be, so as to survive rounding.
-_SLACK, _PINNED_SLACK = 1e-11, 1e-9
+_SLACK = 1e-11
 _VIOLATION = 1e4  # The cost of a unit over a constraint.
 _SIDEWAYS, _PINNED = 0.05, 1e3  # The cost of a unit sideways.
 _ATTEMPTS = 12
@@ -34,7 +34,6 @@ class Seeds:
     plans: Indices
     directions: Floats
     sideways: float = _SIDEWAYS
-    slack: float = _SLACK
 
     def take(self, chosen: Indices) -> Seeds:
         points, aims = self.points[chosen], self.directions[chosen]
@@ -58,12 +57,15 @@ def self_generate(arrays: Arrays, seeds: Seeds, deadline: Deadline) -> Policy | 
     its slack, and is then dropped.
     """
     points, basis = seeds.points, None
-    slack = np.full(len(points), seeds.slack)
+    slack = np.full(len(points), _SLACK)
     for _ in range(_ATTEMPTS):
         trial = _converge(partial(_Trial, arrays, seeds, slack, deadline), points, basis)
         cramped = (trial.excess > _SLACK / 10) & (slack > 0)
         if not cramped.any() and not trial.broken.any():
             return trial.policy if trial.size < 1e-7 else None
+        if slack.any() and (trial.broken & (trial.excess < 1e3 * _SLACK)).any():
+            slack = 0 * slack  # Other points' slack may be all that is in the way.
+            continue
         kept = np.flatnonzero(~trial.broken)
         if not len(kept):
             break
@@ -100,11 +102,9 @@ def pinned(arrays: Arrays, base: Seeds, wanted: Seeds, deadline: Deadline) -> Se
     plans = np.concatenate([base.plans, wanted.plans])
     up = np.broadcast_to(np.eye(points.shape[1])[-1], points.shape)
     start = np.concatenate([base.points, base.points[:1].repeat(len(wanted.points), axis=0)])
-    slack = np.full(len(points), _PINNED_SLACK)
+    slack = np.full(len(points), _SLACK)
     trial = _Trial(arrays, Seeds(points, plans, up, _PINNED), slack, deadline, start, None)
-    return Seeds(start + trial.miss, plans, up, _PINNED, _PINNED_SLACK).take(
-        np.flatnonzero(~trial.broken)
-    )
+    return Seeds(start + trial.miss, plans, up, _PINNED).take(np.flatnonzero(~trial.broken))
 
 
 class _Trial:

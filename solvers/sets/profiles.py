@@ -172,7 +172,7 @@ def _systems(
 ) -> Iterator[dict[int, dict[int, Fraction]]]:
     """Beliefs at `infosets` that are consistent with each other and with `demands`.
 
-    We try each extreme belief and, last, an even tremble towards every node.
+    We try each extreme belief (no weight on the other groups of nodes), then an even tremble.
     """
     choices = []
     for infoset in infosets:
@@ -180,15 +180,13 @@ def _systems(
         units = np.eye(len(monomials), dtype=int)
         rows = [(1 - unit)[None] for unit in units] + [units - np.roll(units, 1, axis=0)]
         choices.append([Demand(infoset, monomials, tuple(map(tuple, r.tolist()))) for r in rows])
+    if not choices:
+        yield {}
+        return
     for chosen in itertools.islice(itertools.product(*choices), _MOST_VARIANTS):
         with contextlib.suppress(UndecidedError):
-            trembles = trembles_for([*demands, *chosen]) if chosen else None
-            if trembles or not chosen:
-                yield {
-                    h: beliefs.belief(h, trembles.weights(monomials))
-                    for h, monomials, _ in chosen
-                    if trembles
-                }
+            if trembles := trembles_for([*demands, *chosen]):
+                yield {h: beliefs.belief(h, trembles.weights(terms)) for h, terms, _ in chosen}
 
 
 def _relaxed(open_rules: Mapping[int, list[list[int]]]) -> Iterator[set[int]]:

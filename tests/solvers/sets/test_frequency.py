@@ -20,7 +20,7 @@ def discounted_frequency(game, machine, signals):
         return type(node)(node.actions, tuple(map(watched, node.children)), *rest)
 
     watching = game.replace(players=(*game.players, "Onlooker"), root=watched(game.root))
-    verdict = solvers.check(watching, machine)
+    verdict = solvers.check(watching, machine, tolerance=1e-12)
     assert verdict.equilibrium
     return float(verdict.value[-1])
 
