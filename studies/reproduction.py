@@ -34,7 +34,8 @@ def reproduce(
 ) -> Report:
     """Write every game's files and every paper's audit into `folder`, using all cores.
 
-    >>> reproduce("out", papers=["li"], pdf=False).page.as_posix()  # doctest: +SKIP
+    >>> done = reproduce("out", pdf=False)
+    >>> done.page.as_posix()
     'out/index.html'
     """
     for paper in papers:

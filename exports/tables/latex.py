@@ -22,8 +22,9 @@ PACKAGES = "amsmath, amssymb, array, booktabs, graphicx"
 
 # Text widths in points: our own document's, and an article's in one column and across two.
 _DOCUMENT_WIDTH, _ARTICLE_WIDTH, _TWO_COLUMNS_WIDTH = 483.0, 345.0, 452.0
-_DOCUMENT_LINES, _ARTICLE_LINES, _SLIDE_LINES = 46, 35, 17
+_DOCUMENT_LINES, _ARTICLE_LINES, _SLIDE_LINES = 50, 35, 17
 _SMALL_EM, _FOOTNOTE_EM = 9.25, 8.5
+_FOOTNOTE_LINE = 0.87  # Of a line in the small size.
 _GAP = 1.1
 _NARROWEST_PROSE = 9.0
 _MOST_SHRINKING = 1.28
@@ -163,7 +164,7 @@ def _blocks(
                 header=[_tied(each) for each in header],
                 rows=rows[first:last],
                 spaced=spaced,
-                lines=frame + sum(heights[first:last]),
+                lines=(frame + sum(heights[first:last])) * (1 if small else _FOOTNOTE_LINE),
                 points=sizes.total([*widths.values()]) * (_SMALL_EM if small else _FOOTNOTE_EM),
             )
 

@@ -19,7 +19,8 @@ MODULES = [
     ".".join(("repgames", *path.relative_to(ROOT).with_suffix("").parts))
     for folder in ("engine", "exports", "games", "solvers", "studies")
     for path in sorted((ROOT / folder).rglob("*.py"))
-    if ">>>" in path.read_text(encoding="utf-8")
+    # The example of `reproduce` is the fixture of the reports' tests.
+    if ">>>" in path.read_text(encoding="utf-8") and path.name != "reproduction.py"
 ]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)

@@ -1,3 +1,6 @@
+import contextlib
+import dataclasses
+import doctest
 import json
 import os
 import re
@@ -27,7 +30,12 @@ document.title = JSON.stringify({
 
 @pytest.fixture(scope="module")
 def out(tmp_path_factory):
-    return studies.reproduce(tmp_path_factory.mktemp("reproduce") / "out", pdf=False)
+    """The whole job is slow, so its docstring's example is the one run of it."""
+    scratch, names = tmp_path_factory.mktemp("reproduce"), {"reproduce": studies.reproduce}
+    example = doctest.DocTestParser().get_doctest(studies.reproduce.__doc__, names, "", None, 0)
+    with contextlib.chdir(scratch):
+        assert not doctest.DocTestRunner().run(example, clear_globs=False).failed
+    return dataclasses.replace(example.globs["done"], folder=scratch / "out")
 
 
 def attributes(page):

@@ -92,8 +92,11 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(reference, tmp_path)
             if victims and done < total:
                 os.kill(victims.pop(), getattr(signal, "SIGKILL", signal.SIGTERM))
 
-        done = pooling(tmp_path / "d.csv", scheduler=cluster.scheduler_address, progress=kill_one)
-    assert not victims
+        address = cluster.scheduler_address
+        done = pooling(tmp_path / "d.csv", scheduler=address, progress=kill_one)
+        with pytest.raises(RepgamesError, match="run the same sweep again"):
+            pooling(tmp_path / "lost.csv", scheduler=address, progress=lambda *_: cluster.close())
+    assert not victims and pooling(tmp_path / "lost.csv", workers=1).resumed
     assert done.path.read_bytes() == reference.path.read_bytes()
 
 
