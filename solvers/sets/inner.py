@@ -50,14 +50,16 @@ class Policy:
     chances: Floats
 
 
-def self_generate(arrays: Arrays, seeds: Seeds, deadline: Deadline) -> Policy | None:
+def self_generate(
+    arrays: Arrays, seeds: Seeds, deadline: Deadline, *, spare: bool
+) -> Policy | None:
     """A policy that nearly keeps its promises, if one is found. It has yet to be verified.
 
-    Constraints may be broken on the way. Where one still is at the end, its point first gives up
-    its slack, and is then dropped.
+    With `spare`, constraints get slack. They may be broken on the way; where one still is at the
+    end, its point first gives up its slack, and is then dropped.
     """
     points, basis = seeds.points, None
-    slack = np.full(len(points), _SLACK)
+    slack = np.full(len(points), _SLACK * spare)
     for _ in range(_ATTEMPTS):
         trial = _converge(partial(_Trial, arrays, seeds, slack, deadline), points, basis)
         cramped = (trial.excess > _SLACK / 10) & (slack > 0)

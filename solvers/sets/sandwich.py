@@ -108,8 +108,12 @@ def generate(
     setting: Setting, plans: Sequence[Plan], arrays: Arrays, seeds: Seeds, deadline: Deadline
 ) -> Machine:
     """The equilibria found from these seeds, and those that repeat one profile for ever."""
-    policy = self_generate(arrays, seeds, deadline)
-    found = machines.verified(policy, plans, arrays, setting.discounts) if policy else []
+    found: Machine = []
+    for spare in (True, False):  # On a knife edge, asking for slack can itself spoil a policy.
+        if not (policy := self_generate(arrays, seeds, deadline, spare=spare)):
+            break
+        if found := machines.verified(policy, plans, arrays, setting.discounts):
+            break
     return machines.with_stage_equilibria(found, plans)
 
 

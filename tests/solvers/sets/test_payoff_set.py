@@ -142,6 +142,19 @@ def test_a_constraint_with_no_slack_still_gives_an_inner_bound(examples):
     assert below.outer == ((0, 0),)
 
 
+@pytest.mark.parametrize(
+    ("game", "within_stage"),
+    [
+        (random_tree(1066, payoffs=range(5), discount=0.9), "nash"),
+        (random_tree(1130, signals=3, payoffs=range(5), discount=0.99), "sequential"),
+    ],
+)
+def test_slack_is_given_up_where_it_is_in_the_way(game, within_stage):
+    found = solvers.payoff_set(game, within_stage=within_stage)
+    assert found.complete
+    assert_sound(found)
+
+
 def test_a_curved_set_at_high_patience(examples):
     found = solvers.payoff_set(games.load(examples / "partnership.yaml", delta=0.99))
     assert found.gap <= 1e-4 * found.payoff_range
