@@ -11,7 +11,6 @@ import typer
 from repgames.cli.options import GameArgument, SetOption, WithinStage, read_settings
 from repgames.cli.output import WIDE_HELP, emit
 from repgames.cli.progress import say, status_line
-from repgames.engine.errors import RepgamesError
 from repgames.engine.limits import SOLVE_SECONDS
 
 _ANALYSES = (
@@ -95,9 +94,6 @@ def sweep(
     """Run an analysis over a grid of parameter values, and write a row for each point."""
     from repgames import exports, studies
 
-    files = [path.resolve() for path in (output, plot, table) if path]
-    if len(set(files)) < len(files):
-        raise RepgamesError("-o, --plot and --table must name different files")
     options: dict[str, Any] = {
         "within_stage": within_stage and within_stage.value,
         "refine": refine,

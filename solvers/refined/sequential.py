@@ -14,6 +14,7 @@ from repgames.engine.game import Game
 from repgames.engine.limits import SOLVE_SECONDS, Deadline
 from repgames.engine.results.equilibria import Equilibria, Equilibrium
 from repgames.engine.results.sequential import REFINEMENTS, SequentialEquilibria
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.refined.criteria import Criterion
 from repgames.solvers.refined.lemke import quasi_perfect
 from repgames.solvers.refined.listing import Listing
@@ -33,6 +34,7 @@ _MOST_COMPLETIONS = 256
 _GRACE_SECONDS = 1
 
 
+@takes_game
 def sequential(
     game: Game,
     *,

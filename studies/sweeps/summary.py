@@ -44,6 +44,8 @@ class Sweep(Result):
 
     @property
     def exit_status(self) -> int:
+        if self.statuses.keys() == {"error"}:
+            return 2
         return 3 if self.statuses.keys() & {"timeout", "incomplete"} else 0
 
     def summary(self) -> str:

@@ -6,10 +6,10 @@ import pytest
 from repgames import games, solvers
 from repgames.engine import RepgamesError, chance, leaf, move
 
-WAITING = {"attain", "solve", "sequential", "payoff_set", "payoff_sets", "signal_frequency"}
+OTHERS = {"attain", "payoff_set", "payoff_sets", "signal_frequency"}
 
 
-@pytest.mark.parametrize("name", sorted(set(solvers.__all__) - WAITING))
+@pytest.mark.parametrize("name", sorted(set(solvers.__all__) - OTHERS))
 def test_a_name_in_place_of_a_game_gets_the_way_to_load_it(name):
     solver = getattr(solvers, name)
     assert next(iter(inspect.signature(solver).parameters)) == "game"

@@ -232,3 +232,9 @@ def test_a_misspelt_concept_is_refused_before_any_point(tmp_path, options):
     with pytest.raises(RepgamesError, match="unknown"):
         studies.sweep("li-compact", "solve", REGION, tmp_path / "p.csv", options=options)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_sweep_whose_every_point_fails_is_no_success(cli, tmp_path):
+    path = tmp_path / "rows.csv"
+    run = cli("sweep", "jurca-faltings", "--vary", "alpha=2,3", "-o", path, "--workers", "1")
+    assert run.status == 2 and "outside its domain" in run.out
