@@ -7,6 +7,7 @@ A label's room is the greater of its width in those and in LaTeX's Computer Mode
 from __future__ import annotations
 
 import functools
+import re
 import threading
 import unicodedata
 from collections.abc import Iterable
@@ -172,7 +173,10 @@ def _alone(run: Run) -> Run:
 def _parse(source: str, size: float) -> matplotlib.mathtext.VectorParse:
     """The layout of a formula and a full stop, whose place gives its exact end and baseline."""
     properties = FontProperties(size=size, math_fontfamily="stix", family="STIXGeneral")
-    with matplotlib.rc_context({"mathtext.default": "it"}):
+    source = re.sub(r"\\([lg]e)(?![a-zA-Z])", r"\\\1q", source)  # It knows \leq, but not \le.
+    # Italic letters and upright digits: "it" before matplotlib 3.11, and "normal" since.
+    usual = matplotlib.rcParamsDefault["mathtext.default"]
+    with matplotlib.rc_context({"mathtext.default": usual}):
         return MathTextParser("path").parse(source + ".", 72, properties)
 
 
