@@ -133,14 +133,15 @@ class PayoffSet(Result):
         return [v[axis] for v in self.inner], [v[axis] for v in self.outer]
 
     def summary(self) -> str:
-        ending = "" if self.complete else ", incomplete"
         if not self.outer:
             return "no PPE in pure stage strategies"
         if not self.inner:
-            return f"an outer bound alone{ending}"
+            return "incomplete, an outer bound alone"
+        if not self.complete:  # The inner bound's shape need not be the set's.
+            return f"incomplete, gap {rounded_up(self.gap)}"
         shapes = {1: "a single point", 2: "a segment" if len(self.players) > 1 else "an interval"}
         shape = shapes.get(len(self.inner), f"a polygon of {len(self.inner):,} vertices")
-        return f"{shape}, gap {rounded_up(self.gap)}{ending}"
+        return f"{shape}, gap {rounded_up(self.gap)}"
 
     def tables(self) -> tuple[Table, ...]:
         title = f"{heading(self.game, 'PPE payoffs')} at {patience(self.game)}: {self.summary()}"

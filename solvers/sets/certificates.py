@@ -14,7 +14,7 @@ import numpy as np
 from repgames.engine.automata import Automaton, Draw, automaton
 from repgames.engine.errors import RepgamesError, plural, quote
 from repgames.engine.game import Game
-from repgames.engine.numbers import ONE, decimal_text, exact
+from repgames.engine.numbers import ONE, brief_text, exact
 from repgames.engine.results.payoff_sets import PayoffSet, Witness
 from repgames.solvers.linear import maximise
 from repgames.solvers.sets import polygons
@@ -37,6 +37,8 @@ def attain(
     >>> solvers.check(game, "attain").equilibrium
     True
     """
+    if not isinstance(payoffs, PayoffSet):
+        raise RepgamesError(f"attain takes the result of payoff_set, not {type(payoffs).__name__}")
     target = read_point(payoffs.players, point)
     if payoffs.witness is None:
         raise RepgamesError(_reason(payoffs, target))
@@ -103,7 +105,7 @@ def _started(machine: Automaton, start: Draw) -> Automaton:
 
 
 def _reason(payoffs: PayoffSet, target: tuple[Fraction, ...]) -> str:
-    opening = f"cannot attain ({', '.join(map(decimal_text, target))})"
+    opening = f"cannot attain ({', '.join(map(brief_text, target))})"
     if not payoffs.outer:
         return f"{opening}: the game has no PPE in pure stage strategies"
     point = np.array([float(max(min(x, _HUGE), -_HUGE)) for x in target])
@@ -116,7 +118,7 @@ def _reason(payoffs: PayoffSet, target: tuple[Fraction, ...]) -> str:
 
     below = [i for i, floor in enumerate(payoffs.minmax) if target[i] < floor]
     if below:
-        player, floor = quote(payoffs.players[below[0]]), decimal_text(payoffs.minmax[below[0]])
+        player, floor = quote(payoffs.players[below[0]]), brief_text(payoffs.minmax[below[0]])
         cause = f"it gives {player} less than the pure minmax, {floor}"
     elif payoffs.equally_patient and outside(payoffs.feasible):
         cause = "it is not feasible: no play of the stage game averages to it"

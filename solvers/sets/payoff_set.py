@@ -14,9 +14,10 @@ import numpy as np
 from repgames.engine.errors import RepgamesError
 from repgames.engine.game import Game
 from repgames.engine.limits import SOLVE_SECONDS, Deadline
-from repgames.engine.numbers import decimal_text, exact
+from repgames.engine.numbers import brief_text, exact
 from repgames.engine.parser import ValueLike
 from repgames.engine.results.payoff_sets import PayoffSet, PayoffSets, Point, Witness
+from repgames.solvers.arguments import takes_game
 from repgames.solvers.sets import abreu_sannikov, machines, polygons
 from repgames.solvers.sets.fudenberg_levine import mixed_bound
 from repgames.solvers.sets.sandwich import OUT_OF_PRECISION, Bounds, Goal, squeeze
@@ -27,6 +28,7 @@ _LEAST_TOLERANCE = Fraction(1, 10**8)
 _MIXED_BOUND_SECONDS = 10.0
 
 
+@takes_game
 def payoff_set(
     game: Game,
     *,
@@ -73,6 +75,7 @@ def payoff_set(
     )
 
 
+@takes_game
 def payoff_sets(
     game: Game,
     deltas: Iterable[ValueLike],
@@ -110,7 +113,7 @@ def read_tolerance(tolerance: Fraction | float | str) -> float:
     share = exact(tolerance)
     if not _LEAST_TOLERANCE <= share <= 1:
         raise RepgamesError(
-            f"the tolerance is a share of the payoff range, from 1e-8 to 1: {decimal_text(share)}"
+            f"the tolerance is a share of the payoff range, from 1e-8 to 1: {brief_text(share)}"
         )
     return float(share)
 

@@ -62,3 +62,8 @@ def test_a_point_between_the_bounds_is_undecided(examples):
     found = solvers.payoff_set(games.load(examples / "partnership.yaml"), tolerance=0.01)
     with pytest.raises(RepgamesError, match="undecided; lower --tolerance"):
         solvers.attain(found, max(found.outer))
+
+
+def test_a_game_is_not_a_payoff_set():
+    with pytest.raises(RepgamesError, match="takes the result of payoff_set, not Game"):
+        solvers.attain(games.load("dellarocas"), 0)

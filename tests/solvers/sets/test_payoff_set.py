@@ -274,7 +274,7 @@ def test_a_time_limit_leaves_valid_bounds(monkeypatch, checks):
     found = solvers.payoff_set(games.load("jurca-faltings"))
     monkeypatch.undo()
     assert (found.exit_status, "time limit" in found.stopped) == (3, True)
-    assert "incomplete" in str(found)
+    assert found.summary().startswith("incomplete")
     assert max(outside(v, found.outer) for v in [(0.8, 0), (0.99, 0.19), (0.8, 0.27)]) < 1e-9
     assert found.to_json()["gap"] == (found.gap if math.isfinite(found.gap) else None)
     assert_sound(found)
