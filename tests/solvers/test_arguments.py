@@ -6,10 +6,8 @@ import pytest
 from repgames import games, solvers
 from repgames.engine import RepgamesError, chance, leaf, move
 
-OTHERS = {"attain", "payoff_set", "payoff_sets", "signal_frequency"}
 
-
-@pytest.mark.parametrize("name", sorted(set(solvers.__all__) - OTHERS))
+@pytest.mark.parametrize("name", sorted(set(solvers.__all__) - {"attain"}))
 def test_a_name_in_place_of_a_game_gets_the_way_to_load_it(name):
     solver = getattr(solvers, name)
     assert next(iter(inspect.signature(solver).parameters)) == "game"
