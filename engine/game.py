@@ -112,8 +112,9 @@ class Game(Displayed):
         self.automata: Mapping[str, Automaton] = MappingProxyType(dict(automata or {}))
         self.about, self.family = about or About(), family
         self.root: Node = root.root if isinstance(root, Tree) else root
-        reusable = isinstance(root, Tree) and root.players == self.players
-        self.tree: Tree = root if reusable else Tree(self.root, self.players)  # type: ignore[assignment]
+        if not (isinstance(root, Tree) and root.players == self.players):
+            root = Tree(self.root, self.players)
+        self.tree: Tree = root
         self.values: Mapping[str, Fraction] = MappingProxyType(
             resolve(self.parameters, self.require)
         )
@@ -163,8 +164,9 @@ class Game(Displayed):
         def fault(cause: str) -> None:
             problems.add("discount", cause, "discount")
 
-        factors = [] if self.discount is None else [self.discount]
-        if isinstance(self.discount, Mapping):
+        if not isinstance(self.discount, Mapping):
+            factors = [] if self.discount is None else [self.discount]
+        else:
             factors = list(self.discount.values())
             for player in self.discount:
                 if player not in self.players:
@@ -176,7 +178,7 @@ class Game(Displayed):
                     fault(f"{quote(player)} has no discount factor")
         for factor in factors:
             try:
-                number = evaluate(factor, self.values)  # type: ignore[arg-type]
+                number = evaluate(factor, self.values)
             except RepgamesError as error:
                 fault(str(error))
                 continue

@@ -102,13 +102,14 @@ def brief_text(number: Fraction | int) -> str:
     """`number` for a message. A long one is its nearest short decimal and what is left over."""
     if len(text := decimal_text(number)) <= 40:
         return text
-    near = _significant(number, 6)
+    near = significant(number, 6)
     rest = number - Fraction(near)
     sign = "+" if rest > 0 else "-"
-    return f"{near:g} {sign} about {_significant(abs(rest), 2):g}" if rest else f"{near:g}"
+    return f"{near:g} {sign} about {significant(abs(rest), 2):g}" if rest else f"{near:g}"
 
 
-def _significant(number: Fraction | int, digits: int) -> Decimal:
+def significant(number: Fraction | int, digits: int) -> Decimal:
+    """`number` rounded to so many significant digits, however large or small it is."""
     context = Context(prec=digits)
     return context.divide(number.numerator, number.denominator).normalize(context)
 

@@ -165,6 +165,11 @@ class Tree:
             index = self.parent[index]
         return tuple(reversed(actions))
 
+    def node_name(self, index: int) -> str:
+        """The actions that lead to a node, such as "weak > quiche". No two nodes have one name."""
+        path = (repr(a) if ">" in a or a[0] in "'\"(" else a for a in self.path(index))
+        return " > ".join(path) or "(root)"
+
     def where(self, index: int) -> str:
         """A node's place, for a message."""
         path = [quote(action, 30)[1:-1] for action in self.path(index)]

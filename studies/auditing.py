@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from repgames.engine.errors import RepgamesError, unknown
-from repgames.engine.parser import ValueLike
 from repgames.engine.results.audit import Audit, AuditedPaper, Evidence, JudgedClaim
 from repgames.games.catalogue import PAPERS
 from repgames.studies.claims import Claim, Finding, Paper, Point
@@ -23,13 +22,14 @@ def load_paper(name: str) -> Paper:
     if name not in PAPERS:
         raise RepgamesError(unknown("paper", name, PAPERS))
     module = importlib.import_module(f"repgames.studies.papers.{name.replace('-', '_')}.paper")
-    return module.PAPER  # type: ignore[no-any-return]
+    paper: Paper = module.PAPER
+    return paper
 
 
 def audit(
     paper: str | None = None,
     *,
-    settings: dict[str, ValueLike] | None = None,
+    settings: Point | None = None,
     seed: int = 0,
     samples: int | None = None,
     progress: Callable[[str], None] | None = None,

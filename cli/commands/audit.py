@@ -30,7 +30,7 @@ def audit(
     with status_line() as progress:
         return studies.audit(
             paper,
-            settings={**read_settings(settings)},
+            settings=read_settings(settings),
             seed=seed,
             samples=samples,
             progress=progress,

@@ -21,7 +21,7 @@ def dominance(
     from repgames import solvers
 
     loaded = load_game(game, settings)
-    return solvers.dominance(loaded, weak=weak, mixed=not pure, time_limit=time_limit)
+    return solvers.dominance(loaded, weak=weak, pure=pure, time_limit=time_limit)
 
 
 def minmax(

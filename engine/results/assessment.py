@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 from repgames.engine.errors import listing, quote
 from repgames.engine.numbers import fraction_text
-from repgames.engine.results.base import Result, jsonable
-from repgames.engine.results.equilibria import lottery_cell
+from repgames.engine.results.base import Result, json_object
+from repgames.engine.results.wording import lottery_cell
 from repgames.engine.tables import Table
 
 if TYPE_CHECKING:
@@ -106,4 +106,4 @@ class AssessmentCheck(Result):
             "inconsistent": self.inconsistent,
             "conflict": self.conflict,
         }
-        return dict(jsonable(data))
+        return json_object(data)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from repgames.engine.errors import plural
-from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.base import Result, json_object, jsonable
 from repgames.engine.tables import Cell, Phrase, Table
 
 VERDICTS = ("holds", "corrected", "fails", "partial")
@@ -33,7 +33,7 @@ class Evidence:
         )
 
     def to_json(self) -> dict[str, Any]:
-        return jsonable(vars(self))  # type: ignore[no-any-return]
+        return json_object(vars(self))
 
 
 @dataclass(frozen=True, kw_only=True)

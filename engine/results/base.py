@@ -65,7 +65,26 @@ class Result(Displayed):
         return render(self).rstrip()
 
 
-def jsonable(item: Any) -> Any:
+class Stoppable(Result):
+    """A result that is whole unless it was cut short, and then `stopped` says why."""
+
+    stopped: str | None
+
+    @property
+    def complete(self) -> bool:
+        return not self.stopped
+
+    @property
+    def exit_status(self) -> int:
+        return 0 if self.complete else 3
+
+
+def json_object(data: Mapping[str, object]) -> dict[str, Any]:
+    """`jsonable` for a whole object, such as `to_json` returns."""
+    return {key: jsonable(value) for key, value in data.items()}
+
+
+def jsonable(item: object) -> Any:
     """`item` as JSON data. Fractions and expressions become strings; counts stay integers."""
     if item is None or isinstance(item, str | bool):
         return item

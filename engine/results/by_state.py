@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypeVar
 
 from repgames.engine.errors import listing, plural, quote, unknown
 from repgames.engine.expressions import Condition, Expr
+from repgames.engine.results.base import Result
 from repgames.engine.tables import Cell, Phrase
 
 if TYPE_CHECKING:
@@ -130,6 +131,18 @@ class Subject:
     def present(self, player: int, average: Real) -> Real:
         """A per-period average as a present value; a short-run player's stays as it is."""
         return average / (1 - self.game.discount_factors[player])
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AutomatonResult(Result):
+    """A result about one automaton."""
+
+    subject: Subject
+
+    @property
+    def game(self) -> Game:
+        """The game that was analysed, whose tree can play the automaton."""
+        return self.subject.game
 
 
 def delta_is(factor: Fraction, name: str = "delta") -> Condition:

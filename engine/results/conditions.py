@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from repgames.engine.errors import RepgamesError, plural, quote, unknown
 from repgames.engine.expressions import Condition
-from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.base import Stoppable, json_object, jsonable
 from repgames.engine.results.strategy_list import strategy_notes
 from repgames.engine.tables import Cell, Phrase, Table
 
@@ -53,8 +53,8 @@ class ProfileConditions:
 
 
 @dataclass(frozen=True, repr=False)
-class EquilibriumConditions(Result):
-    """The conditions of every pure profile, exact wherever the `assumptions` hold.
+class EquilibriumConditions(Stoppable):
+    """The conditions of every pure profile, exact wherever what it `assumes` holds.
 
     `stopped` says why some were left unsimplified, if they were.
 
@@ -65,8 +65,8 @@ class EquilibriumConditions(Result):
 
     game: Game
     profiles: tuple[ProfileConditions, ...]
-    assumptions: tuple[Condition, ...]
-    stopped: str = ""
+    assumes: tuple[Condition, ...]
+    stopped: str | None = None
 
     def of(self, *strategies: str) -> ProfileConditions:
         """The conditions of the profile with these strategies, named as in the normal form."""
@@ -77,10 +77,6 @@ class EquilibriumConditions(Result):
             if name not in own.names:
                 raise RepgamesError(f"for {quote(player)}: {unknown('strategy', name, own.names)}")
         return next(each for each in self.profiles if each.strategies == strategies)
-
-    @property
-    def exit_status(self) -> int:
-        return 3 if self.stopped else 0
 
     def summary(self) -> str:
         never = sum(each.never for each in self.profiles)
@@ -108,8 +104,14 @@ class EquilibriumConditions(Result):
             }
             for each in self.profiles
         ]
-        data = {"players": self.game.players, "assumes": self.assumptions, "profiles": profiles}
-        return dict(jsonable({**data, "stopped": self.stopped or None}))
+        data = {
+            "players": self.game.players,
+            "assumes": self.assumes,
+            "profiles": profiles,
+            "complete": self.complete,
+            "stopped": self.stopped,
+        }
+        return json_object(data)
 
     def _table(
         self, title: str, profiles: Sequence[ProfileConditions], notes: tuple[Cell, ...]
@@ -122,8 +124,8 @@ class EquilibriumConditions(Result):
 
     def _notes(self) -> tuple[Cell, ...]:
         notes: list[Cell] = []
-        if self.assumptions:
-            notes.append(Phrase("Assumes ", Phrase.join("; ", self.assumptions), "."))
+        if self.assumes:
+            notes.append(Phrase("Assumes ", Phrase.join("; ", self.assumes), "."))
         if never := sum(each.never for each in self.profiles):
             notes.append(f"Not shown: {plural(never, 'profile')} that can never be an equilibrium.")
         if self.stopped:

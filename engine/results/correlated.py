@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from repgames.engine.results.base import Result, jsonable
-from repgames.engine.results.equilibria import brief
+from repgames.engine.results.base import Result, json_object, jsonable
 from repgames.engine.results.strategy_list import strategy_notes
+from repgames.engine.results.wording import brief
 from repgames.engine.tables import Table
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class CorrelatedEquilibrium:
 
     def to_json(self) -> dict[str, Any]:
         lottery = [{"profile": k, "probability": p} for k, p in self.distribution.items()]
-        return dict(jsonable({**vars(self), "distribution": lottery}))
+        return json_object({**vars(self), "distribution": lottery})
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,7 +48,7 @@ class CorrelatedEquilibria(Result):
 
     game: Game
     equilibria: tuple[CorrelatedEquilibrium, ...]
-    stopped: str = ""
+    stopped: str | None = None
 
     concept = "correlated"
     complete = False
@@ -102,7 +102,7 @@ class CorrelatedEquilibria(Result):
             "concept": self.concept,
             "complete": self.complete,
             "scope": "best and worst correlated equilibria",
-            "stopped": self.stopped or None,
+            "stopped": self.stopped,
             "equilibria": [each.to_json() for each in self.equilibria],
             "ranges": jsonable(self.ranges) or None,
             "notes": list(self.game.about.notes),

@@ -13,7 +13,7 @@ from repgames.engine.expressions import Expr, Value
 from repgames.engine.game import Game
 from repgames.engine.lotteries import Lottery
 from repgames.engine.nodes import Leaf
-from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.base import Result, json_object
 from repgames.engine.tables import Cell, Payoffs, Phrase, Table
 
 _MOST_NODES, _MOST_STATES, _MOST_INDENT, _MOST_ASSUMPTIONS = 150, 32, 12, 24
@@ -138,7 +138,7 @@ class Description(Result):
             "automata": automata,
             "notes": game.about.notes,
         }
-        return dict(jsonable(data))
+        return json_object(data)
 
 
 def _automaton_table(name: str, built: tuple[Game, Automaton] | str) -> Table:

@@ -40,7 +40,7 @@ class Design(Result):
         """The game that holds the recommended automaton, ready to be written to a file."""
         if self.check is None:
             raise RepgamesError(f"there is no mechanism to save: {self.summary()}")
-        return self.check.subject.game
+        return self.check.game
 
     @property
     def exit_status(self) -> int:

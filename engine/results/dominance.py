@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from repgames.engine.errors import plural
-from repgames.engine.results.base import Result, jsonable
-from repgames.engine.results.equilibria import lottery_cell
+from repgames.engine.results.base import Stoppable, jsonable
 from repgames.engine.results.strategy_list import strategy_notes
+from repgames.engine.results.wording import lottery_cell
 from repgames.engine.tables import Table
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ class Elimination:
 
 
 @dataclass(frozen=True, repr=False)
-class Dominance(Result):
+class Dominance(Stoppable):
     """`steps` in order, and each player's `survivors` by name.
 
     >>> from repgames import games, solvers
@@ -39,18 +39,10 @@ class Dominance(Result):
 
     game: Game
     weak: bool
-    mixed: bool
+    pure: bool
     steps: tuple[Elimination, ...]
     survivors: tuple[tuple[str, ...], ...]
-    stopped: str = ""
-
-    @property
-    def complete(self) -> bool:
-        return not self.stopped
-
-    @property
-    def exit_status(self) -> int:
-        return 3 if self.stopped else 0
+    stopped: str | None = None
 
     def summary(self) -> str:
         left = " x ".join(str(len(own)) for own in self.survivors)
@@ -87,14 +79,15 @@ class Dominance(Result):
         return {
             "players": list(self.game.players),
             "weak": self.weak,
-            "mixed": self.mixed,
+            "pure": self.pure,
             "complete": self.complete,
+            "stopped": self.stopped,
             "steps": jsonable(map(vars, self.steps)),
             "survivors": jsonable(self.survivors),
         }
 
     def _notes(self) -> tuple[str, ...]:
-        kind = "pure or mixed" if self.mixed else "pure"
+        kind = "pure" if self.pure else "pure or mixed"
         notes = [
             f"Each round removes every reduced strategy that a {kind} strategy dominates, "
             "for all players at once.",

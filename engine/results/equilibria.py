@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from repgames.engine.behavior import Behavior, named_behavior, odds
 from repgames.engine.errors import plural
-from repgames.engine.numbers import ONE, ZERO, fraction_text, rounded_text
-from repgames.engine.results.base import Displayed, Result, jsonable
+from repgames.engine.numbers import ONE, ZERO
+from repgames.engine.results.base import Displayed, Result, json_object, jsonable
+from repgames.engine.results.wording import brief, lottery_cell
 from repgames.engine.tables import Cell, Phrase, Table
 from repgames.engine.tree import Infoset
 
@@ -111,7 +112,7 @@ class Equilibrium(Displayed):
             data["regret"] = self.shown(self.regret)
         if self.remark:
             data["remark"] = self.remark
-        return dict(jsonable(data))
+        return json_object(data)
 
     def shown(self, number: Fraction) -> Number:
         """`number` as a float if the equilibrium is approximate, and a float can hold it."""
@@ -140,7 +141,7 @@ class Equilibria(Result):
     complete: bool
     scope: str
     notes: tuple[Cell, ...] = ()
-    stopped: str = ""
+    stopped: str | None = None
 
     def __len__(self) -> int:
         return len(self.equilibria)
@@ -183,7 +184,7 @@ class Equilibria(Result):
             "concept": self.concept,
             "complete": self.complete,
             "scope": self.scope,
-            "stopped": self.stopped or None,
+            "stopped": self.stopped,
             "equilibria": [each.to_json() for each in self.equilibria],
             "outcomes": jsonable(self.outcomes),
             "notes": jsonable((*self.notes, *self.game.about.notes)),
@@ -284,20 +285,3 @@ class Equilibria(Result):
                     rows.append((position + 1, name, name in reached, lottery_cell(belief)))
         columns = ("No.", "Information set", "Reached", "Belief")
         return (Table("Beliefs", columns, tuple(rows), stubs=2),) if rows else ()
-
-
-def brief(number: Number) -> str:
-    """A number for a one-line summary: a long fraction is rounded, and says so."""
-    if isinstance(number, float):
-        return f"about {number:.6g}"
-    return (
-        fraction_text(number) if number.denominator < 10**9 else f"about {rounded_text(number, 6)}"
-    )
-
-
-def lottery_cell(lottery: Mapping[str, Number]) -> Cell:
-    """A sure choice by its name, and a random one as "1/3 [up] + 2/3 [down]"."""
-    possible = {name: weight for name, weight in lottery.items() if weight}
-    if len(possible) == 1:
-        return next(iter(possible))
-    return Phrase.join(" + ", (Phrase(weight, f" [{name}]") for name, weight in possible.items()))

@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from repgames.engine.results.base import Result, jsonable
-from repgames.engine.results.equilibria import brief, lottery_cell
 from repgames.engine.results.strategy_list import strategy_notes
+from repgames.engine.results.wording import brief, lottery_cell
 from repgames.engine.tables import Cell, Phrase, Table
 
 if TYPE_CHECKING:

@@ -10,8 +10,9 @@ from typing import Any
 
 from repgames.engine.errors import plural
 from repgames.engine.results.base import jsonable
-from repgames.engine.results.equilibria import Equilibria, Equilibrium, lottery_cell
+from repgames.engine.results.equilibria import Equilibria, Equilibrium
 from repgames.engine.results.strategy_list import strategy_notes
+from repgames.engine.results.wording import lottery_cell
 from repgames.engine.strategies import Strategies
 from repgames.engine.tables import Cell, Table
 

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from decimal import Context, Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from repgames.engine.charts import Chart, Series
 from repgames.engine.errors import RepgamesError, plural
-from repgames.engine.results.base import Result, jsonable
+from repgames.engine.numbers import significant
+from repgames.engine.results.base import json_object, jsonable
 from repgames.engine.results.by_state import (
     CHART_STATES,
     JSON_STATES,
     TABLE_STATES,
+    AutomatonResult,
     Real,
-    Subject,
     error_note,
     plottable,
 )
@@ -36,7 +36,7 @@ SENSES = {
 class Deviation:
     """A profitable change of play for one period, with its gain as a per-period average.
 
-    It is an `action` at an `infoset`, or else a `strategy` whose `moves` are listed. `belief` (path
+    It is an `action` at an `infoset`, or else a `strategy` whose `moves` are listed. `belief` (node
     -> probability) is given where consistency leaves a choice; it is empty if the gain is only a
     lower bound that holds under every belief.
     """
@@ -64,14 +64,13 @@ class Conflict:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Check(Result):
+class Check(AutomatonResult):
     """Whether an automaton is a perfect public equilibrium; `equilibrium` is None if undecided.
 
     `value` (at the start) and `values` (by state) are per-period averages. No value or gain is off
     by more than `error`, which is 0 when they are exact. A "yes" forgives gains up to `tolerance`.
     """
 
-    subject: Subject
     within_stage: str
     equilibrium: bool | None
     value: tuple[Real, ...]
@@ -110,7 +109,7 @@ class Check(Result):
         except KeyError as error:
             raise RepgamesError(error.args[0]) from None
         for name, actions in gains.items() if present_value else ():
-            player = self.subject.game.tree.infoset(name).player
+            player = self.game.tree.infoset(name).player
             gains[name] = {a: self.subject.present(player, gain) for a, gain in actions.items()}
         return gains
 
@@ -123,7 +122,7 @@ class Check(Result):
             return f"undecided whether {self.subject.label} is a perfect public equilibrium"
         if not self.equilibrium:
             return f"{self.subject.label} is not a perfect public equilibrium"
-        within = f", to within {_short(self.tolerance)}" if self._approximate else ""
+        within = f", to within {significant(self.tolerance, 6):g}" if self._approximate else ""
         return f"{self.subject.label} is a perfect public equilibrium{within}"
 
     @property
@@ -142,7 +141,7 @@ class Check(Result):
         what: dict[str, Cell] = {"Information set": found.infoset, "Better action": found.action}
         if found.strategy is not None:
             what = {"Better strategy": found.strategy}
-        present = self.subject.present(self.subject.game.player_index(found.player), found.gain)
+        present = self.subject.present(self.game.player_index(found.player), found.gain)
         columns = ("State", "Player", *what, "Gain per period", "Present value")
         row = (found.state, found.player, *what.values(), *map(Significant, (found.gain, present)))
         return Table(title, columns, (row,), notes)
@@ -165,7 +164,9 @@ class Check(Result):
         if self.deviation and not self.exact:
             notes.append('The gain exceeds the error bound plus any --tolerance, so "no" is sure.')
         elif self.tolerance:
-            notes.append(f"Tolerance: gains up to {_short(self.tolerance)} a period are forgiven.")
+            notes.append(
+                f"Tolerance: gains up to {significant(self.tolerance, 6):g} a period are forgiven."
+            )
         return [*notes, *error_note(self.error, "no per-period value or gain is off")]
 
     def _deviation_notes(self, found: Deviation) -> list[Cell]:
@@ -176,7 +177,7 @@ class Check(Result):
             return [
                 "Whatever consistent belief is held here, some action gains at least this much."
             ]
-        belief = Phrase.join(", ", (Phrase(p, f" on {path}") for path, p in found.belief.items()))
+        belief = Phrase.join(", ", (Phrase(p, f" on {node}") for node, p in found.belief.items()))
         if any(each.state == found.state for each in self.conflicts):
             return [Phrase("This gain is under one consistent belief: ", belief, ".")]
         return [Phrase("The consistent belief that makes this gain least puts ", belief, ".")]
@@ -195,7 +196,7 @@ class Check(Result):
         return self.subject.shown(most, *([self.deviation.state] if self.deviation else []))
 
     def _value_table(self) -> Table:
-        subject, game, shown = self.subject, self.subject.game, self._shown(TABLE_STATES)
+        subject, game, shown = self.subject, self.game, self._shown(TABLE_STATES)
         start = subject.automaton.start
         first = subject.automaton.states[start[0][0]] if len(start) == 1 else None
         lines = [] if first else [("(start, drawn)", self.value)]
@@ -216,7 +217,7 @@ class Check(Result):
         return Table("Values per period", columns, rows, notes)
 
     def charts(self) -> tuple[Chart, ...]:
-        shown, game = self._shown(CHART_STATES), self.subject.game
+        shown, game = self._shown(CHART_STATES), self.game
         rows = [self.values[name] for name in shown]
         series = tuple(
             Series(player, plottable(row[i] for row in rows), "points")
@@ -231,7 +232,7 @@ class Check(Result):
         data = {
             **self.subject.to_json(),
             "within_stage": self.within_stage,
-            "discount": self.subject.game.discount_factors,
+            "discount": self.game.discount_factors,
             "equilibrium": self.equilibrium,
             "value": self.value,
             "present_value": self.present_value,
@@ -242,14 +243,11 @@ class Check(Result):
             "error": self.error or Fraction(0),
             "tolerance": self.tolerance,
             "states": len(self.values),
+            "stopped": self.stopped,
             "undecided_states": self.undecided_states,
             "unreachable_states": len(self._unreachable),
             "unreachable": self.subject.names(self._unreachable[:JSON_STATES]),
             "values_complete": len(shown) == len(self.values),
             "values": {name: self.values[name] for name in shown},
         }
-        return {key: jsonable(value) for key, value in data.items()}
-
-
-def _short(number: Fraction) -> str:
-    return f"{Context(prec=6).divide(Decimal(number.numerator), number.denominator).normalize():g}"
+        return json_object(data)

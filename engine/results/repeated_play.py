@@ -13,13 +13,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from repgames.engine.charts import Chart, Series
 from repgames.engine.errors import plural
 from repgames.engine.numbers import ZERO
-from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.base import json_object, jsonable
 from repgames.engine.results.by_state import (
     CHART_STATES,
     JSON_STATES,
     TABLE_STATES,
+    AutomatonResult,
     Real,
-    Subject,
     delta_is,
     error_note,
     plottable,
@@ -46,14 +46,13 @@ class Shares(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Frequencies(Result):
+class Frequencies(AutomatonResult):
     """`long_run` averages all periods alike; `discounted` weighs them by `discount`, if any.
 
     Play ends in one of `closed_classes`; with several, `long_run` is the mean over them. No
     frequency is off by more than `error`, which is 0 when they are exact.
     """
 
-    subject: Subject
     long_run: Shares
     discounted: Shares | None
     discount: Fraction | None
@@ -159,7 +158,7 @@ class Frequencies(Result):
             "long_run": cut(self.long_run),
             "discounted": self.discounted and cut(self.discounted),
         }
-        return {key: jsonable(value) for key, value in data.items()}
+        return json_object(data)
 
 
 class Period(NamedTuple):
@@ -172,10 +171,9 @@ class Period(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Simulation(Result):
+class Simulation(AutomatonResult):
     """Sample paths, all of one length."""
 
-    subject: Subject
     seed: int
     paths: tuple[tuple[Period, ...], ...]
 
@@ -187,7 +185,7 @@ class Simulation(Result):
         for period in itertools.chain(*self.paths):
             states[period.state] += 1
             ends.setdefault(period.actions, []).append(period)
-        total, sums = states.total(), [ZERO] * len(self.subject.game.players)
+        total, sums = states.total(), [ZERO] * len(self.game.players)
         for alike in ends.values():
             signals[alike[0].signal] += len(alike)
             sums = [s + len(alike) * u for s, u in zip(sums, alike[0].payoffs, strict=True)]
@@ -203,7 +201,7 @@ class Simulation(Result):
         return f"{size} under {self.subject.label}, seed {self.seed}"
 
     def tables(self) -> tuple[Table, ...]:
-        players, path = self.subject.game.players, self.paths[0][:_TABLE_PERIODS]
+        players, path = self.game.players, self.paths[0][:_TABLE_PERIODS]
         rows: tuple[tuple[Cell, ...], ...] = tuple(
             (t, period.state, " > ".join(period.actions), period.signal, *period.payoffs)
             for t, period in enumerate(path, 1)
@@ -223,7 +221,7 @@ class Simulation(Result):
         path = self.paths[0]
         stride = -(-len(path) // _CHART_PERIODS)
         means = []
-        for i, player in enumerate(self.subject.game.players):
+        for i, player in enumerate(self.game.players):
             totals = enumerate(itertools.accumulate(period.payoffs[i] for period in path), 1)
             points = plottable(total / t for t, total in itertools.islice(totals, 0, None, stride))
             means.append(Series(player, tuple((x * stride + 1, y) for x, y in points)))

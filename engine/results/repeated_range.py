@@ -11,8 +11,8 @@ from repgames.engine.charts import Chart, Series
 from repgames.engine.errors import plural, quote
 from repgames.engine.expressions import Condition, Expr, Value
 from repgames.engine.numbers import ZERO, exact, fraction_text
-from repgames.engine.results.base import Result, jsonable
-from repgames.engine.results.by_state import Subject, delta_is
+from repgames.engine.results.base import Result, json_object, jsonable
+from repgames.engine.results.by_state import AutomatonResult, delta_is
 from repgames.engine.results.repeated_check import SENSES, Check, Deviation
 from repgames.engine.tables import Cell, Phrase, Significant, Table
 
@@ -108,14 +108,13 @@ class Piece(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class DiscountRange(Result):
+class DiscountRange(AutomatonResult):
     """`pieces` cover [0, 1) in order, and `delta in result` says if it is surely an equilibrium.
 
     `variable` is the parameter that was varied. `by_neighbours` counts the irrational points at
     which a catalogue game has no tree, and the trees on both sides gave the verdict.
     """
 
-    subject: Subject
     within_stage: str
     variable: str
     pieces: tuple[Piece, ...]
@@ -189,7 +188,7 @@ class DiscountRange(Result):
                 if len(str(root)) > _LONGEST_POLYNOMIAL:
                     root = f"a polynomial of degree {len(end.coefficients) - 1} (see --json)"
                 notes.append(Phrase(float(end), " stands for a root of ", root, "."))
-        game = self.subject.game
+        game = self.game
         for factor in {game.discount_expressions[i] for i in game.long_run[:1]} - {variable}:
             notes.append(Phrase("The discount factor is ", factor, "."))
         if self.excluded:
@@ -245,8 +244,9 @@ class DiscountRange(Result):
             "discount_range_polynomials": [piece["polynomials"] for piece in passing],
             "discount_range_complete": self.complete,
             "discount_range_pieces": pieces,
+            "stopped": self.stopped,
         }
-        return {key: jsonable(value) for key, value in data.items()}
+        return json_object(data)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -270,7 +270,8 @@ class CheckWithRange(Result):
         return *self.patience.charts(), *self.check.charts()
 
     def to_json(self) -> dict[str, Any]:
-        return self.check.to_json() | self.patience.to_json()
+        stopped = self.check.stopped or self.patience.stopped
+        return self.check.to_json() | self.patience.to_json() | {"stopped": stopped}
 
 
 def _example(piece: Piece, variable: str) -> Cell:

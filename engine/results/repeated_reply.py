@@ -9,16 +9,17 @@ from typing import TYPE_CHECKING, Any
 
 from repgames.engine.charts import Chart, Series
 from repgames.engine.errors import plural
-from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.base import Stoppable, json_object
 from repgames.engine.results.by_state import (
     CHART_STATES,
     JSON_STATES,
     TABLE_STATES,
+    AutomatonResult,
     Real,
-    Subject,
     error_note,
     plottable,
 )
+from repgames.engine.results.wording import lottery_cell
 from repgames.engine.tables import Cell, Phrase, Table
 
 if TYPE_CHECKING:
@@ -31,7 +32,7 @@ _MOST_POLICY_CHARTS = 4
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class BestResponse(Result):
+class BestResponse(AutomatonResult, Stoppable):
     """The player's optimal `policy`: state -> information set -> action -> probability.
 
     Values are hers, as per-period averages: under that policy, and `prescribed_` under the
@@ -39,7 +40,6 @@ class BestResponse(Result):
     0, no value is further than that from the optimal one.
     """
 
-    subject: Subject
     player: str
     value: Real
     values: Mapping[str, Real]
@@ -62,16 +62,12 @@ class BestResponse(Result):
         return self._present(self.value)
 
     def _present(self, average: Real) -> Real:
-        return self.subject.present(self.subject.game.player_index(self.player), average)
+        return self.subject.present(self.game.player_index(self.player), average)
 
     @property
     def departures(self) -> tuple[str, ...]:
         """The states at which she leaves the prescribed play."""
         return self.subject.names(self._departures)
-
-    @property
-    def exit_status(self) -> int:
-        return 3 if self.stopped else 0
 
     def summary(self) -> str:
         reply = "best reply found" if self.stopped else "best response"
@@ -114,7 +110,7 @@ class BestResponse(Result):
         state = self.automaton.states.index(name)
         before, after = dict(self.subject.automaton.play(state)), dict(self.automaton.play(state))
         choices = (
-            Phrase(mixture(choice), " *" * (before.get(infoset) != after.get(infoset)))
+            Phrase(lottery_cell(choice), " *" * (before.get(infoset) != after.get(infoset)))
             for infoset, choice in self.policy[name].items()
         )
         return name, *choices, self.values[name], self.prescribed_values[name]
@@ -147,7 +143,8 @@ class BestResponse(Result):
         data = {
             **self.subject.to_json(),
             "player": self.player,
-            "complete": not self.stopped,
+            "complete": self.complete,
+            "stopped": self.stopped,
             "value": self.value,
             "present_value": self.present_value,
             "prescribed_value": self.prescribed_value,
@@ -161,12 +158,4 @@ class BestResponse(Result):
             "values": {name: self.values[name] for name in shown},
             "policy": {name: self.policy[name] for name in shown},
         }
-        return {key: jsonable(value) for key, value in data.items()}
-
-
-def mixture(choice: Mapping[str, Fraction]) -> Cell:
-    """An action, or the actions played with their probabilities."""
-    played = {action: p for action, p in choice.items() if p}
-    if len(played) == 1:
-        return next(iter(played))
-    return Phrase.join(", ", (Phrase(p, f" {action}") for action, p in played.items()))
+        return json_object(data)

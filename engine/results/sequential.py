@@ -10,16 +10,9 @@ from typing import Any
 from repgames.engine.results.base import jsonable
 from repgames.engine.results.equilibria import Equilibria, Equilibrium
 from repgames.engine.tables import Cell, Phrase, Table
-from repgames.engine.tree import Tree
 
 REFINEMENTS = {"intuitive": "the intuitive criterion", "d1": "D1"}
 _MOST_ROWS = 400
-
-
-def node_name(tree: Tree, node: int) -> str:
-    """The actions that lead to a node, such as "weak > quiche". No two nodes have one name."""
-    path = (repr(a) if ">" in a or a[0] in "'\"(" else a for a in tree.path(node))
-    return " > ".join(path) or "(root)"
 
 
 @dataclass(frozen=True, repr=False)

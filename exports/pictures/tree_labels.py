@@ -10,7 +10,6 @@ from repgames.engine.errors import unknown as unknown_name
 from repgames.engine.expressions import Value
 from repgames.engine.game import Game
 from repgames.engine.nodes import Chance, Leaf, Move
-from repgames.engine.results.sequential import node_name
 from repgames.engine.tables import Cell, Phrase
 from repgames.exports.pictures.outline import Hidden, Vertex
 from repgames.exports.style import Style
@@ -36,7 +35,7 @@ class TreeLabels:
                 raise RepgamesError(f"at {quote(name)}, {unknown_name('action', action, actions)}")
         self.behavior = behavior
         for name, belief in (getattr(highlight, "beliefs", None) or {}).items():
-            nodes = {node_name(self.tree, node): node for node in self.tree.infoset(name).nodes}
+            nodes = {self.tree.node_name(node): node for node in self.tree.infoset(name).nodes}
             for node in belief.keys() - nodes.keys():
                 raise RepgamesError(f"at {quote(name)}, {unknown_name('node', node, nodes)}")
             if len(nodes) > 1:

@@ -11,7 +11,6 @@ from repgames.engine.game import Game
 from repgames.engine.lotteries import LotteryLike, distribution, lottery
 from repgames.engine.numbers import ZERO
 from repgames.engine.results.assessment import AssessmentCheck, StageDeviation
-from repgames.engine.results.sequential import node_name
 from repgames.engine.tree import Tree
 from repgames.solvers.arguments import takes_game
 from repgames.solvers.refined.beliefs import Belief, ConsistentBeliefs, Deviation, Verdict
@@ -63,14 +62,14 @@ def named_beliefs(
     for index, belief in sorted(beliefs.items()):
         infoset = tree.infosets[index]
         if infoset.nodes[0] not in names:
-            names.update((node, node_name(tree, node)) for node in infoset.nodes)
+            names.update((node, tree.node_name(node)) for node in infoset.nodes)
         named[infoset.name] = {names[node]: belief.get(node, ZERO) for node in infoset.nodes}
     return named
 
 
 def _read_belief(game: Game, name: str, given: LotteryLike) -> tuple[int, Belief]:
     infoset = game.tree.infoset(name)
-    nodes = {node_name(game.tree, node): node for node in infoset.nodes}
+    nodes = {game.tree.node_name(node): node for node in infoset.nodes}
     try:
         branches = lottery(given)
         for node, _ in branches:

@@ -61,7 +61,7 @@ def conditions(
     _assume(prover, ring, domain)
     payoffs = [[ring.ratio(cell) for cell in table] for table in tables]
     profiles = tuple(_profiles(form, payoffs, Simplifier(ring, prover), deadline))
-    stopped = deadline.message if deadline.expired else ""
+    stopped = deadline.message if deadline.expired else None
     return EquilibriumConditions(game, profiles, _assumptions(game, replacements, used), stopped)
 
 

@@ -94,7 +94,8 @@ def sequential(
 class _Search:
     def __init__(self, found: Listing) -> None:
         self.found, self.core, self.deadline = found, found.reduction.core, found.deadline
-        self.complete, self.scope, self.stopped = True, "sequential equilibria", ""
+        self.complete, self.scope = True, "sequential equilibria"
+        self.stopped: str | None = None
         self.notes: list[str] = []
 
     def run(self, pure: bool) -> None:

@@ -13,7 +13,6 @@ from repgames.engine.behavior import Behavior
 from repgames.engine.errors import RepgamesError, quote
 from repgames.engine.game import Game
 from repgames.engine.numbers import ZERO
-from repgames.engine.results.sequential import node_name
 from repgames.engine.tree import Infoset, Tree
 from repgames.solvers.refined.reduction import Reduction
 
@@ -62,7 +61,7 @@ class Signalling:
             who = quote(core.players[last.player])
             raise _refusal(f"here {who} has a further choice at {quote(last.name)}")
         alone = len(kind.nodes) == 1
-        self.types[kind.index] = node_name(self.game.tree, kind.nodes[0]) if alone else kind.name
+        self.types[kind.index] = self.game.tree.node_name(kind.nodes[0]) if alone else kind.name
         heard = replies[0][0].index if replies else -1
         message = self.messages.setdefault(heard, Message()) if replies else Message()
         sent = f"{quote(kind.actions[action])} at {quote(kind.name)}"

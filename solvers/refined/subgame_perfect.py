@@ -45,7 +45,7 @@ def subgame_perfect(
     deadline = Deadline(time_limit)
     if not pure:
         game.tree.require_perfect_recall("mixed subgame-perfect equilibrium")
-    tops, found, stopped = _Tops(game, pure, deadline), {}, ""
+    tops, found, stopped = _Tops(game, pure, deadline), {}, None
     try:
         for behavior in tops.profiles():
             deadline.check()
@@ -96,7 +96,7 @@ class _Tops:
             else:
                 self.wide.add(top[node])
         self.caveats: dict[str, str] = {}  # The first of each kind.
-        self.stopped = ""
+        self.stopped: str | None = None
         self._regret = ZERO  # The largest of any top's equilibria: above 0 only if in floats.
         self._solved: dict[tuple[int, tuple[Payoff, ...]], _Solved] = {}
 

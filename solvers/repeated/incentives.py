@@ -205,7 +205,7 @@ class Incentives:
         """How a deviation describes its belief, if consistency left a choice."""
         if index in self._consistent(self._chain.stage(state)).forced:
             return {}
-        named = {"/".join(self._tree.path(node)): p for node, p in (belief or {}).items()}
+        named = {self._tree.node_name(node): p for node, p in (belief or {}).items()}
         return {"belief": named}
 
     def _deviation_in(self, conflict: Conflict) -> Deviation:

@@ -44,7 +44,7 @@ def correlated(game: Game, *, time_limit: float | None = SOLVE_SECONDS) -> Corre
     """
     deadline, form = Deadline(time_limit), game.normal_form()
     goals: dict[Lottery, list[str]] = {}
-    stopped = ""
+    stopped = None
     try:
         for goal, lottery in _optima(form, deadline):
             goals.setdefault(lottery, []).append(goal)

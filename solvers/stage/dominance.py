@@ -11,11 +11,11 @@ from repgames.solvers.stage.elimination import Removal, Survivors
 
 @takes_game
 def dominance(
-    game: Game, *, weak: bool = False, mixed: bool = True, time_limit: float | None = SOLVE_SECONDS
+    game: Game, *, weak: bool = False, pure: bool = False, time_limit: float | None = SOLVE_SECONDS
 ) -> Dominance:
     """Remove strictly dominated strategies until none is left, or weakly dominated ones if `weak`.
 
-    Mixtures may dominate, unless `mixed` is false. Each round removes all that it can at once.
+    Mixtures may dominate, unless `pure`. Each round removes all that it can at once.
 
     >>> from repgames import games
     >>> dominance(games.load("jurca-faltings"), weak=True).survivors[0]
@@ -23,7 +23,7 @@ def dominance(
     """
     deadline, form = Deadline(time_limit), game.normal_form()
     survivors = Survivors(form.numerators)
-    finished = survivors.eliminate(deadline, weak=weak, mixed=mixed)
+    finished = survivors.eliminate(deadline, weak=weak, mixed=not pure)
 
     def named(removal: Removal) -> Elimination:
         player, names = game.players[removal.player], form.strategies[removal.player].names
@@ -33,4 +33,4 @@ def dominance(
     pairs = zip(form.strategies, survivors.kept, strict=True)
     left = tuple(tuple(own.names[index] for index in kept) for own, kept in pairs)
     steps = tuple(map(named, survivors.removals))
-    return Dominance(game, weak, mixed, steps, left, "" if finished else deadline.message)
+    return Dominance(game, weak, pure, steps, left, None if finished else deadline.message)

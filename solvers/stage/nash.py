@@ -152,7 +152,7 @@ def _sides(equilibrium: Equilibrium, movers: list[int]) -> tuple[object, object]
 
 
 def _result(
-    found: Findings, scope: str, complete: bool = False, stopped: str = ""
+    found: Findings, scope: str, complete: bool = False, stopped: str | None = None
 ) -> NashEquilibria:
     equilibria, notes = tuple(_by_outcome(found.listed())), list(found.notes)
     if not all(each.exact for each in equilibria):

@@ -10,13 +10,24 @@ from typing import Any, TypeAlias
 from repgames import solvers
 from repgames.engine.errors import RepgamesError, quote, unknown
 from repgames.engine.game import Game
+from repgames.engine.normal_form import NormalForm
 from repgames.engine.results.base import Result
-from repgames.engine.results.equilibria import Equilibrium
+from repgames.engine.results.conditions import EquilibriumConditions
+from repgames.engine.results.correlated import CorrelatedEquilibria
+from repgames.engine.results.dominance import Dominance
+from repgames.engine.results.equilibria import Equilibria, Equilibrium
+from repgames.engine.results.minmax import Minmax
+from repgames.engine.results.payoff_sets import PayoffSet
+from repgames.engine.results.repeated_check import Check
+from repgames.engine.results.repeated_play import Frequencies
+from repgames.engine.results.repeated_range import DiscountRange
+from repgames.engine.results.repeated_reply import BestResponse
 from repgames.engine.results.sequential import REFINEMENTS
 from repgames.engine.tables import Cell, Phrase
 from repgames.solvers.stage.solve import concept_named
 
 Measures: TypeAlias = Mapping[str, Cell]
+_Measured: TypeAlias = tuple[Sequence[Cell], Sequence[Measures]]
 
 
 @dataclass(frozen=True)
@@ -26,7 +37,7 @@ class _Recipe:
     solver: str
     columns: tuple[str, ...]
     each: tuple[str, ...]
-    measure: Callable[[Any], tuple[Sequence[Cell], Sequence[Mapping[str, Cell]]]]
+    measure: Callable[[Any], _Measured]
     subjects: Callable[[Game], Iterable[str]] = lambda game: game.players
     labels: Mapping[str, str] = field(default_factory=dict)  # Where a column's name is too terse.
 
@@ -44,9 +55,9 @@ def _ranges(players: Sequence[str], points: Sequence[Sequence[Any]]) -> list[dic
     return [_by_player(players, map(extreme, columns)) for extreme in (min, max)]
 
 
-def _solve(found: Any) -> Any:
+def _solve(found: Equilibria | CorrelatedEquilibria) -> _Measured:
     listed = found.equilibria
-    firsts = [listed[group[0]] for group in getattr(found, "outcomes", ())]
+    firsts = [found[group[0]] for group in found.outcomes] if isinstance(found, Equilibria) else []
     play = Phrase.join(" | ", (each.play(each.on_path) for each in firsts))
     ranges = _ranges(found.game.players, [each.payoffs for each in listed])
     support = " | ".join(sorted(set(map(_support, firsts))))
@@ -62,15 +73,15 @@ def _support(equilibrium: Equilibrium) -> str:
     return "; ".join(parts)
 
 
-def _check(found: Any) -> Any:
+def _check(found: Check) -> _Measured:
     worst = found.deviation
     who = (worst.player, worst.state, worst.action or worst.strategy) if worst else (None,) * 3
-    values = _by_player(found.subject.game.players, found.value)
+    values = _by_player(found.game.players, found.value)
     return (found.equilibrium, found.largest_gain, *who, found.exact), [values]
 
 
-def _discount_range(found: Any) -> Any:
-    ends = [end for interval in found.intervals for end in interval.ends] or [None]
+def _discount_range(found: DiscountRange) -> _Measured:
+    ends: list[Cell] = [end for each in found.intervals for end in each.ends] or [None]
     whole, excluded = (
         Phrase.join(" and ", (interval.cell for interval in intervals))
         for intervals in (found.intervals, found.excluded)
@@ -78,34 +89,34 @@ def _discount_range(found: Any) -> Any:
     return (ends[0], ends[-1], len(found.intervals), whole, excluded), []
 
 
-def _best_response(found: Any) -> Any:
+def _best_response(found: BestResponse) -> _Measured:
     gain = found.value - found.prescribed_value
     return (found.value, found.prescribed_value, gain, len(found.departures), found.exact), []
 
 
-def _payoff_set(found: Any) -> Any:
+def _payoff_set(found: PayoffSet) -> _Measured:
     inner, outer = (_ranges(found.players, bound) for bound in (found.inner, found.outer))
     return (found.gap, not found.outer), [*inner, *outer]
 
 
-def _dominance(found: Any) -> Any:
+def _dominance(found: Dominance) -> _Measured:
     players = found.game.players
     return (len(found.steps),), [_by_player(players, map("; ".join, found.survivors))]
 
 
-def _minmax(found: Any) -> Any:
+def _minmax(found: Minmax) -> _Measured:
     return (), [_by_player(found.game.players, found.values)]
 
 
-def _frequencies(found: Any) -> Any:
+def _frequencies(found: Frequencies) -> _Measured:
     return (), [found.long_run.signals, found.discounted.signals if found.discounted else {}]
 
 
-def _conditions(found: Any) -> Any:
+def _conditions(found: EquilibriumConditions) -> _Measured:
     return (sum(not profile.never for profile in found.profiles),), []
 
 
-def _normal_form(found: Any) -> Any:
+def _normal_form(found: NormalForm) -> _Measured:
     return (), [_by_player(found.players, found.shape)]
 
 

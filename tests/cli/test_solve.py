@@ -73,7 +73,7 @@ def test_dominance_and_minmax(cli):
         ["out"],
         ["e0, d"],
     ]
-    assert cli("dominance", "jurca-faltings", "--pure", "--json").json["mixed"] is False
+    assert cli("dominance", "jurca-faltings", "--pure", "--json").json["pure"] is True
     assert cli("minmax", "jurca-faltings", "--json").json["values"] == ["4/5", "0"]
     assert "in pure strategies" in cli("minmax", "jurca-faltings", "--pure").out
 

@@ -90,7 +90,7 @@ def test_other_parameters_can_be_held_and_derived_ones_follow():
     assert str(solvers.conditions(game).of("do")) == "c <= 2*x"
     found = solvers.conditions(game, vary=["x"])
     assert str(found.of("do")) == "x >= 3/2"
-    assert set(found.assumptions) == {condition("y = 2*x"), condition("c = 3")}
+    assert set(found.assumes) == {condition("y = 2*x"), condition("c = 3")}
     assert str(solvers.conditions(game, vary=["y"]).of("not")) == "y <= 3"
     with pytest.raises(RepgamesError, match="unknown parameter 'z'"):
         solvers.conditions(game, vary=["z"])

@@ -36,7 +36,7 @@ def test_each_round_removes_exactly_the_dominated(weak, mixed):
                 break
             kept = [[k for k in own if (i, k) not in gone] for i, own in enumerate(kept)]
             expected += [(number, game.players[player], f"s{k}") for player, k in gone]
-        found = solvers.dominance(game, weak=weak, mixed=mixed)
+        found = solvers.dominance(game, weak=weak, pure=not mixed)
         assert [(s.round, s.player, s.strategy) for s in found.steps] == expected
         assert found.survivors == tuple(tuple(f"s{k}" for k in own) for own in kept)
 
@@ -47,7 +47,7 @@ def test_only_a_mixture_dominates_and_by_less_than_a_float_can_see():
     (step,) = solvers.dominance(game).steps
     assert (step.strategy, step.strict) == ("2", True)
     assert step.by == {"0": Fraction(1, 2), "1": Fraction(1, 2)}
-    assert "nothing removed" in str(solvers.dominance(game, mixed=False))
+    assert "nothing removed" in str(solvers.dominance(game, pure=True))
 
 
 def test_twins_do_not_remove_each_other():

@@ -1,0 +1,26 @@
+"""How results of every kind write a number in a summary, and a lottery in a table."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from fractions import Fraction
+
+from repgames.engine.numbers import fraction_text, rounded_text
+from repgames.engine.tables import Cell, Phrase
+
+
+def brief(number: Fraction | float) -> str:
+    """A number for a one-line summary: a long fraction is rounded, and says so."""
+    if isinstance(number, float):
+        return f"about {number:.6g}"
+    return (
+        fraction_text(number) if number.denominator < 10**9 else f"about {rounded_text(number, 6)}"
+    )
+
+
+def lottery_cell(lottery: Mapping[str, Fraction | float]) -> Cell:
+    """A sure choice by its name, and a random one as "1/3 [up] + 2/3 [down]"."""
+    possible = {name: weight for name, weight in lottery.items() if weight}
+    if len(possible) == 1:
+        return next(iter(possible))
+    return Phrase.join(" + ", (Phrase(weight, f" [{name}]") for name, weight in possible.items()))
