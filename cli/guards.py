@@ -11,7 +11,7 @@ from typer.core import TyperCommand, TyperOption
 
 from repgames.engine.errors import RepgamesError, quote
 
-_WRITING_FLAGS = ("-o", "--plot", "--table", "--save")
+_WRITING_FLAGS = ("-o", "--plot", "--table")
 
 
 class _Command(TyperCommand):

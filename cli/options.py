@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from enum import StrEnum
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -16,6 +18,11 @@ if TYPE_CHECKING:
 class WithinStage(StrEnum):
     SEQUENTIAL = "sequential"
     NASH = "nash"
+
+
+def option_in(panel: str) -> Callable[..., Any]:
+    """`typer.Option`, for options that --help lists under this heading."""
+    return functools.partial(typer.Option, rich_help_panel=panel)
 
 
 def _complete_game(prefix: str) -> list[str]:

@@ -12,13 +12,25 @@ from typing import Annotated, Any
 
 import typer
 
+from repgames.cli.options import option_in
 from repgames.cli.progress import say
-from repgames.engine.errors import RepgamesError
+from repgames.engine.errors import RepgamesError, quote
 from repgames.engine.results.base import Result
 from repgames.engine.tables import Table
 
 WIDE_HELP = "In LaTeX, span both columns of a two-column page."
 _CLOSED_PIPE = 141  # As if killed by SIGPIPE; 1 would read as "a deviation was found".
+_option = option_in("Output")
+_ResultOrGame = Annotated[
+    Path | None,
+    _option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        help="Save the result: .tex, .html, .md, .csv, .txt or .json; or the game with the "
+        "automaton found: .yaml.",
+    ),
+]
 
 
 class Format(StrEnum):
@@ -27,10 +39,6 @@ class Format(StrEnum):
     MARKDOWN = "markdown"
     CSV = "csv"
     HTML = "html"
-
-
-def _option(*names: str, help: str, **more: Any) -> Any:
-    return typer.Option(*names, help=help, rich_help_panel="Output", **more)
 
 
 def emit(
@@ -137,17 +145,29 @@ def _say_notes(result: Result) -> None:
         say(render(Table(tables[0].title, notes=tables[0].notes)).rstrip())
 
 
+def _names_game_file(path: Path | None) -> bool:
+    suffix = path.suffix.lower() if path else ""
+    if suffix in (".efg", ".nfg"):
+        raise RepgamesError(f"a Gambit file holds no automaton, so {quote(path)} must end in .yaml")
+    return suffix in (".yaml", ".yml")
+
+
 def prints_result(command: Callable[..., Result]) -> Callable[..., None]:
     """Turn a function that returns a result into a command with the options of `emit`.
 
     If the function has a parameter of the same name as one of those, it handles that one itself.
+    If it has one named `game_file`, that takes `-o FILE.yaml`, and the result is then printed.
     """
-    own = inspect.signature(command, eval_str=True).parameters
+    own = dict(inspect.signature(command, eval_str=True).parameters)
     shared = [p for p in list(inspect.signature(emit).parameters.values())[1:] if p.name not in own]
+    if writes_game := own.pop("game_file", None):
+        shared = [p.replace(annotation=_ResultOrGame) if p.name == "output" else p for p in shared]
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         options = {parameter.name: arguments.pop(parameter.name) for parameter in shared}
+        if writes_game and _names_game_file(options["output"]):
+            arguments["game_file"] = options.pop("output")
         result = command(**arguments)
         emit(result, **options)
         raise typer.Exit(result.exit_status)

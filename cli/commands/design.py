@@ -9,7 +9,7 @@ import typer
 from repgames.cli.options import SetOption, TimeLimitOption, read_settings
 from repgames.cli.output import prints_result
 from repgames.cli.progress import say
-from repgames.engine.errors import RepgamesError, quote
+from repgames.engine.errors import quote
 from repgames.engine.limits import SOLVE_SECONDS
 from repgames.engine.results.base import Result
 
@@ -20,23 +20,6 @@ if TYPE_CHECKING:
 class Sanction(StrEnum):
     EXPULSION = "expulsion"
     WINDOW = "window"
-
-
-def _game_file(path: Path | None) -> Path | None:
-    if path and path.suffix.lower() not in (".yaml", ".yml"):
-        raise RepgamesError(f"--save writes a game file, so {quote(path)} must end in .yaml")
-    return path
-
-
-SaveOption = Annotated[
-    Path | None,
-    typer.Option(
-        "--save",
-        metavar="FILE.yaml",
-        help="Write the game with the recommended automaton.",
-        callback=_game_file,
-    ),
-]
 
 
 def _saved(design: "Design", path: Path | None) -> Result:
@@ -52,7 +35,7 @@ def window(
     longest: Annotated[
         int, typer.Option("--longest", metavar="N", help="Weigh windows of up to N ratings.")
     ] = 4,
-    save: SaveOption = None,
+    game_file: Path | None = None,
     time_limit: TimeLimitOption = SOLVE_SECONDS,
     settings: SetOption = None,
 ) -> Result:
@@ -60,23 +43,25 @@ def window(
     from repgames.studies.design.window import design_window
 
     given = read_settings(settings)
-    return _saved(design_window(settings=given, longest=longest, time_limit=time_limit), save)
+    return _saved(design_window(settings=given, longest=longest, time_limit=time_limit), game_file)
 
 
 def fee(
-    save: SaveOption = None, time_limit: TimeLimitOption = SOLVE_SECONDS, settings: SetOption = None
+    game_file: Path | None = None,
+    time_limit: TimeLimitOption = SOLVE_SECONDS,
+    settings: SetOption = None,
 ) -> Result:
     """What should a new identity cost? Parameters: 'show dellarocas'."""
     from repgames.studies.design.entrance_fee import design_fee
 
-    return _saved(design_fee(settings=read_settings(settings), time_limit=time_limit), save)
+    return _saved(design_fee(settings=read_settings(settings), time_limit=time_limit), game_file)
 
 
 def missing(
     mechanism: Annotated[
         Sanction, typer.Option("--mechanism", help="The mechanism that the policy is for.")
     ] = Sanction.EXPULSION,
-    save: SaveOption = None,
+    game_file: Path | None = None,
     time_limit: TimeLimitOption = SOLVE_SECONDS,
     settings: SetOption = None,
 ) -> Result:
@@ -85,14 +70,14 @@ def missing(
 
     given = read_settings(settings)
     design = design_missing(settings=given, mechanism=mechanism.value, time_limit=time_limit)
-    return _saved(design, save)
+    return _saved(design, game_file)
 
 
-def ratings(save: SaveOption = None, settings: SetOption = None) -> Result:
+def ratings(game_file: Path | None = None, settings: SetOption = None) -> Result:
     """Which ratings should be punished? Parameters: 'show dellarocas-ratings'."""
     from repgames.studies.design.ratings import design_ratings
 
-    return _saved(design_ratings(settings=read_settings(settings)), save)
+    return _saved(design_ratings(settings=read_settings(settings)), game_file)
 
 
 def weights(
@@ -102,7 +87,7 @@ def weights(
     equal: Annotated[
         bool, typer.Option("--equal", help="Equal weights only: find the best window.")
     ] = False,
-    save: SaveOption = None,
+    game_file: Path | None = None,
     time_limit: TimeLimitOption = SOLVE_SECONDS,
     settings: SetOption = None,
 ) -> Result:
@@ -111,7 +96,7 @@ def weights(
 
     given = read_settings(settings)
     design = design_weights(settings=given, longest=longest, equal=equal, time_limit=time_limit)
-    return _saved(design, save)
+    return _saved(design, game_file)
 
 
 def register(app: typer.Typer) -> None:

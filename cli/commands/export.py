@@ -7,8 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from repgames.cli.commands.solve import read_concept
-from repgames.cli.options import FullOption, GameArgument, SetOption, TimeLimitOption, load_game
+from repgames.cli.options import (
+    FullOption,
+    GameArgument,
+    SetOption,
+    TimeLimitOption,
+    load_game,
+    option_in,
+)
 from repgames.cli.output import WIDE_HELP
 from repgames.cli.progress import say
 from repgames.engine.errors import RepgamesError, plural
@@ -18,8 +24,7 @@ if TYPE_CHECKING:
     from repgames.engine.game import Game
 
 
-def _picture(*names: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="Pictures")
+_picture = option_in("Pictures")
 
 
 def export(
@@ -93,15 +98,23 @@ def export(
     format = format_of(loaded, output)
     if highlight is None and (concept or pure or refine):
         raise RepgamesError("--concept, --pure and --refine go with --highlight N")
-    style: dict[str, Any] = {"symbolic": symbolic, "decimals": decimals, "depth": depth}
-    style |= {"horizontal": horizontal, "fold": fold, "caption": caption, "label": label}
-    style |= {"maths_labels": maths_labels, "templates": templates, "standalone": not fragment}
-    style |= {"wide": wide}
+    style: dict[str, Any] = {
+        "symbolic": symbolic,
+        "decimals": decimals,
+        "depth": depth,
+        "horizontal": horizontal,
+        "fold": fold,
+        "caption": caption,
+        "label": label,
+        "wide": wide,
+        "maths_labels": maths_labels,
+        "templates": templates,
+        "standalone": not fragment,
+    }
     if format in ("efg", "nfg", "yaml") and (highlight is not None or depth is not None):
         raise RepgamesError(f"--highlight and --depth are for pictures, not .{format} files")
     if highlight is not None:
         options = {"pure": pure, "refine": refine, "time_limit": time_limit}
-        concept = concept or ("sequential" if refine else "nash")
         style["highlight"] = _nth(loaded, highlight, concept, **options)
     write(loaded, output, full=full, automaton=automaton, **style)
     say(f"wrote {output}")
@@ -113,11 +126,12 @@ def export(
             say(remark)
 
 
-def _nth(game: Game, number: int, concept: str, **options: Any) -> object:
+def _nth(game: Game, number: int, concept: str | None, **options: Any) -> object:
     """The equilibrium that `solve` lists under this number."""
     from repgames import solvers
+    from repgames.solvers.stage.solve import concept_named
 
-    if read_concept(concept) == "correlated":
+    if concept and concept_named(concept) == "correlated":
         raise RepgamesError("a correlated equilibrium has no play to mark on a tree")
     found: Any = solvers.solve(game, concept, **options)
     if not 1 <= number <= len(found.equilibria):

@@ -1,8 +1,7 @@
 """`payoff-set`."""
 
-import functools
 import shlex
-from collections.abc import Callable
+from fractions import Fraction
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,7 +17,7 @@ from repgames.cli.options import (
 )
 from repgames.cli.output import prints_result
 from repgames.cli.progress import say, status_line
-from repgames.engine.errors import RepgamesError
+from repgames.engine.errors import RepgamesError, plural
 from repgames.engine.limits import SOLVE_SECONDS
 from repgames.engine.results.base import Result
 
@@ -52,7 +51,7 @@ def payoff_set(
         typer.Option(metavar="A,B,...", help="Compare the sets at these discount factors."),
     ] = None,
     settings: SetOption = None,
-    certificate: Annotated[Path | None, typer.Option(hidden=True)] = None,
+    game_file: Path | None = None,
 ) -> Result:
     """Bound the set of perfect public equilibrium payoffs, from inside and outside."""
     from repgames import solvers
@@ -60,8 +59,10 @@ def payoff_set(
 
     if sum(option is not None for option in (attain, frequency or None, deltas)) > 1:
         raise RepgamesError("choose one of --attain, --frequency and --deltas")
-    if attain is not None and not (certificate and certificate.suffix.lower() in (".yaml", ".yml")):
+    if attain is not None and game_file is None:
         raise RepgamesError("--attain writes a game file; name it with -o FILE.yaml")
+    if attain is None and game_file is not None:
+        raise RepgamesError("-o FILE.yaml writes a game file; say for which payoffs with --attain")
     loaded = load_game(game, settings)
     players = [loaded.players[i] for i in loaded.long_run]
     point = () if attain is None else read_point(players, attain.strip("()[] ").split(","))
@@ -77,14 +78,13 @@ def payoff_set(
         if deltas is not None:
             return solvers.payoff_sets(loaded, deltas.split(","), **options)
         result = solvers.payoff_set(loaded, **options)
-    if point and certificate:
-        _certify(result, point, certificate)
+    if point and game_file:
+        _certify(result, point, game_file)
     return result
 
 
-def _certify(result: "PayoffSet", point: tuple[Any, ...], path: Path) -> None:
+def _certify(result: "PayoffSet", point: tuple[Fraction, ...], path: Path) -> None:
     from repgames import exports, solvers
-    from repgames.engine.errors import plural
     from repgames.engine.results.set_wording import rounded_up
 
     game = solvers.attain(result, point)
@@ -99,18 +99,5 @@ def _certify(result: "PayoffSet", point: tuple[Any, ...], path: Path) -> None:
     say(f"  repgames check {shlex.quote(str(path))} {options}")
 
 
-def _output_is_certificate(command: Callable[..., None]) -> Callable[..., None]:
-    """With --attain, -o names the game file, and the result goes to the screen."""
-
-    @functools.wraps(command)
-    def run(**arguments: Any) -> None:
-        if arguments["attain"] is not None:
-            arguments.update(certificate=arguments["output"], output=None)
-        command(**arguments)
-
-    return run
-
-
 def register(app: typer.Typer) -> None:
-    command = _output_is_certificate(prints_result(payoff_set))
-    app.command("payoff-set", rich_help_panel="Repeated game")(command)
+    app.command("payoff-set", rich_help_panel="Repeated game")(prints_result(payoff_set))

@@ -30,7 +30,7 @@ class Engine(StrEnum):
     GAMBIT = "gambit"
 
 
-def read_concept(name: str) -> Concept:
+def _read_concept(name: str) -> Concept:
     from repgames.solvers.stage.solve import concept_named
 
     try:
@@ -48,7 +48,7 @@ def solve(
             "--concept",
             metavar="NAME",
             help="nash (the default), subgame-perfect, sequential or correlated.",
-            parser=read_concept,
+            parser=_read_concept,
             autocompletion=lambda: list(Concept),
         ),
     ] = None,
@@ -82,7 +82,7 @@ def solve(
 
     return solvers.solve(
         load_game(game, settings),
-        (concept or (Concept.SEQUENTIAL if refine else Concept.NASH)).value,
+        concept.value if concept else None,
         pure=pure,
         refine=refine.value if refine else None,
         engine=engine.value,

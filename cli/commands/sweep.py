@@ -4,11 +4,11 @@ import contextlib
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from repgames.cli.options import GameArgument, SetOption, WithinStage, read_settings
+from repgames.cli.options import GameArgument, SetOption, WithinStage, option_in, read_settings
 from repgames.cli.output import WIDE_HELP, emit
 from repgames.cli.progress import say, status_line
 from repgames.engine.limits import SOLVE_SECONDS
@@ -17,14 +17,8 @@ _ANALYSES = (
     "solve, check, discount-range, best-response, frequencies, payoff-set, dominance, minmax, "
     "conditions or normal-form."
 )
-
-
-def _passed(*names: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="For the analysis")
-
-
-def _shown(*names: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel="For a paper")
+_passed = option_in("For the analysis")
+_shown = option_in("For a paper")
 
 
 def sweep(
@@ -94,12 +88,16 @@ def sweep(
     """Run an analysis over a grid of parameter values, and write a row for each point."""
     from repgames import exports, studies
 
-    options: dict[str, Any] = {
-        "within_stage": within_stage and within_stage.value,
+    options = {
+        "automaton": automaton,
+        "player": player,
+        "tolerance": tolerance,
+        "concept": concept,
+        "pure": pure,
         "refine": refine,
+        "weak": weak,
+        "within_stage": within_stage and within_stage.value,
     }
-    options |= {"automaton": automaton, "player": player, "tolerance": tolerance}
-    options |= {"concept": concept or (refine and "sequential"), "pure": pure, "weak": weak}
     with _progress_bar() as progress:
         done = studies.sweep(
             game,

@@ -36,7 +36,7 @@ def concept_named(name: str) -> str:
 @takes_game
 def solve(
     game: Game,
-    concept: str = "nash",
+    concept: str | None = None,
     *,
     pure: bool = False,
     refine: str | None = None,
@@ -46,12 +46,15 @@ def solve(
 ) -> Equilibria | CorrelatedEquilibria:
     """Equilibria under a concept: "nash", "subgame-perfect", "sequential" or "correlated".
 
-    The options are those of the function that bears the concept's name.
+    The default is "nash", or "sequential" with `refine`. The options are those of the function
+    that bears the concept's name.
 
     >>> from repgames import games
     >>> len(solve(games.load("jurca-faltings"), "subgame-perfect", pure=True).equilibria)
     4
     """
+    if concept is None:
+        concept = "sequential" if refine else "nash"
     concept, refine = concept_named(concept), refine and refine.lower()
     if engine not in ENGINES:
         raise RepgamesError(unknown("engine", engine, ENGINES))

@@ -20,7 +20,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
         ("payoff-set game.yaml --attain 1 -o game.yaml", "own file"),
         ("payoff-set game.yaml -o a.tex --plot ./a.tex", "-o and --plot must name different"),
         ("sweep li --vary C=0 -o a.csv --table a.tex --plot a.tex", "--plot and --table must"),
-        ("design window --save a.yaml -o a.yaml", "must name different files"),
+        ("design window --plot a.tex -o a.tex", "must name different files"),
     ],
 )
 def test_no_command_writes_over_its_game_or_its_own_output(

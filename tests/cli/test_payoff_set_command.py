@@ -68,6 +68,8 @@ def test_a_time_limit_gives_status_3_and_the_bounds_so_far(cli):
     ("options", "message"),
     [
         (["--attain", "1"], "-o FILE.yaml"),
+        (["--attain", "1", "-o", "set.tex"], "-o FILE.yaml"),
+        (["-o", "game.yaml"], "with --attain"),
         (["--attain", "1", "--deltas", "0.5"], "choose one of"),
         (["--deltas", "0.5,1"], "delta"),
         (["--deltas", ""], "not a number"),

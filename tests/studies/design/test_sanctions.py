@@ -96,7 +96,7 @@ def test_every_recommendation_passes_its_check():
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_the_saved_game_and_the_printed_command_repeat_the_check(cli, tmp_path, question):
     path, margin = tmp_path / "mine.yaml", ["--set", "w2=20", "--set", "c=15"]
-    answer = cli("design", question, *margin, "--save", path, "--json").json
+    answer = cli("design", question, *margin, "-o", path, "--json").json
     name = answer["check"]["automaton"]
     for words in (["check", path, "--automaton", name], shlex.split(answer["command"])[1:]):
         again = cli(*words, "--json").json
@@ -107,7 +107,7 @@ def test_the_saved_game_and_the_printed_command_repeat_the_check(cli, tmp_path, 
 def test_where_nothing_works_that_is_the_answer_and_nothing_is_saved(cli, tmp_path, question):
     run = cli("design", question, "--set", "c=1.99")
     assert (run.status, run.out[:3]) == (0, "No ")
-    run = cli("design", question, "--set", "c=1.99", "--save", tmp_path / "mine.yaml")
+    run = cli("design", question, "--set", "c=1.99", "-o", tmp_path / "mine.yaml")
     assert (run.status, [*tmp_path.iterdir()]) == (2, [])
     assert "no mechanism to save" in run.err
 
@@ -121,7 +121,7 @@ def test_where_nothing_works_that_is_the_answer_and_nothing_is_saved(cli, tmp_pa
         ("fee --set N=20", "windows of 1 to 12"),
         ("ratings --set pi2=1", "'pi2' is what the design chooses"),
         ("missing --set eta_minsu=1", "did you mean 'eta_minus'"),
-        ("fee --save mine.efg", "must end in .yaml"),
+        ("fee -o mine.efg", "must end in .yaml"),
     ],
 )
 def test_bad_input_is_explained(cli, words, message):

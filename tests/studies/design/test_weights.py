@@ -66,7 +66,7 @@ def test_bad_questions(settings, words):
 
 def test_the_command_saves_and_repeats_its_answer(cli, tmp_path):
     path = tmp_path / "score.yaml"
-    answer = cli("design", "weights", "--longest", 3, "--json", "--save", path).json
+    answer = cli("design", "weights", "--longest", 3, "--json", "-o", path).json
     assert sum(map(F, answer["answer"]["weights"])) == 1
     for words in (shlex.split(answer["command"])[1:], ("check", path, "--automaton", "truthful")):
         assert cli(*words, "--json").json["values"] == answer["check"]["values"]
