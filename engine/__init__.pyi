@@ -1,6 +1,7 @@
 from .automata import Automaton as Automaton
 from .automata import automaton as automaton
 from .charts import Chart as Chart
+from .charts import Series as Series
 from .errors import GameError as GameError
 from .errors import LimitError as LimitError
 from .errors import RepgamesError as RepgamesError

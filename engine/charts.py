@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, SupportsFloat
 
 from repgames.engine.tables import Cell
 
@@ -14,6 +15,9 @@ class Series:
 
     An `area` is a filled polygon (or a segment, or a point), and a `backdrop` a pale one behind
     the rest. `cells` fills the grid cell round each point. A `guide` is a thin reference line.
+
+    >>> Series("seller", ((0.5, 1.0), (0.9, 2.0)), "points").style
+    'points'
     """
 
     label: Cell
@@ -38,3 +42,8 @@ class Chart:
     note: Cell = None
     x_ticks: tuple[str, ...] = ()
     y_ticks: tuple[str, ...] = ()
+
+
+def float_points(pairs: Iterable[Iterable[SupportsFloat]]) -> tuple[tuple[float, float], ...]:
+    """Pairs of exact numbers as the points of a series."""
+    return tuple((float(x), float(y)) for x, y in pairs)

@@ -47,7 +47,7 @@ def report(
     chapters = [Chapter("", "", (Section("", "", tuple(dossier.parts)),))]
     summary = Table(title, ("Analysis", "Result"), tuple(dossier.findings.items()))
     files, note = publish(target, title, chapters, dossier.files, options, pdf, progress)
-    return Report(target.path, files, (summary,), note, dossier.cut_short)
+    return Report(target.path, files, (summary,), note, not dossier.cut_short)
 
 
 def open_folder(folder: str | os.PathLike[str], overwrite: bool) -> Folder:

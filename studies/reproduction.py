@@ -53,7 +53,8 @@ def reproduce(
     names, note = publish(target, _TITLE, chapters, files, Style(), pdf, progress)
     verdicts = tuple((paper, done[f"audit/{paper}"].findings["Audit"]) for paper in papers)
     overview = (_games_table(entries, done), Table("Audits", ("Paper", "Verdicts"), verdicts))
-    return Report(target.path, names, overview, note, any(d.cut_short for d in done.values()))
+    complete = not any(dossier.cut_short for dossier in done.values())
+    return Report(target.path, names, overview, note, complete)
 
 
 def _run(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from repgames.engine.errors import RepgamesError, plural, unknown
 from repgames.engine.numbers import decimal_text
-from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.base import Result, Stoppable, jsonable
 from repgames.engine.results.set_charts import set_charts
 from repgames.engine.results.set_wording import CLASS, class_notes, heading, patience, rounded_up
 from repgames.engine.tables import Cell, Phrase, Table
@@ -57,7 +57,7 @@ class MixedBound:
 
 
 @dataclass(frozen=True, repr=False)
-class PayoffSet(Result):
+class PayoffSet(Stoppable):
     """Every point of `inner` is a PPE payoff, and none lies outside `outer`.
 
     Each of those and `feasible` lists vertices: none, one, two, or a polygon's anticlockwise. `gap`
@@ -71,24 +71,16 @@ class PayoffSet(Result):
     inner: tuple[Point, ...]
     outer: tuple[Point, ...]
     gap: float
-    stopped: str
+    stopped: str | None
     feasible: tuple[ExactPoint, ...]
     minmax: ExactPoint
-    mixed_bound: MixedBound | None
+    fudenberg_levine: MixedBound | None
     witness: Witness | None
 
     @property
     def players(self) -> tuple[str, ...]:
         """The long-run players."""
         return tuple(self.game.players[i] for i in self.game.long_run)
-
-    @property
-    def complete(self) -> bool:
-        return not self.stopped
-
-    @property
-    def exit_status(self) -> int:
-        return 0 if self.complete else 3
 
     @property
     def equally_patient(self) -> bool:
@@ -196,8 +188,8 @@ class PayoffSet(Result):
             notes += [f"The best equilibrium found begins with {moves}{more}."] * bool(play)
         if len(self.inner) > _MOST_LISTED:
             notes.append("--json lists the vertices of both bounds, and --plot draws them.")
-        if self.mixed_bound:
-            value, sharp = self.mixed_bound.value, self.mixed_bound.sharp
+        if self.fudenberg_levine:
+            value, sharp = self.fudenberg_levine.value, self.fudenberg_levine.sharp
             name = "the Fudenberg-Levine bound" if sharp else "a relaxed Fudenberg-Levine bound"
             opening = f"Even with mixing, at any discount factor, {self.players[0]} gets at most "
             notes.append(Phrase(opening, value, f" ({name})."))
@@ -210,14 +202,14 @@ class PayoffSet(Result):
         return notes
 
     def to_json(self) -> dict[str, Any]:
-        mixed = self.mixed_bound
+        mixed = self.fudenberg_levine
         return {
             "players": list(self.players),
             "inner": jsonable(self.inner),
             "outer": jsonable(self.outer),
             "gap": self.gap if math.isfinite(self.gap) else None,
             "complete": self.complete,
-            "stopped": self.stopped or None,
+            "stopped": self.stopped,
             "class": CLASS,
             "within_stage": self.within_stage,
             "monitoring": self.game.monitoring,
@@ -267,7 +259,7 @@ class PayoffSets(Result):
         ]
         notes += [
             "Payoffs are averages a period.",
-            *class_notes(first.game, first.within_stage, ""),
+            *class_notes(first.game, first.within_stage),
         ]
         title = heading(first.game, "PPE payoffs by discount factor")
         return (Table(title, ("δ", "Player", *_EXTREMES, "Gap"), rows, tuple(notes), stubs=2),)

@@ -19,7 +19,7 @@ class Report(Result):
     files: tuple[str, ...]
     overview: tuple[Table, ...]
     no_pdf: str
-    cut_short: bool
+    complete: bool
 
     @property
     def page(self) -> Path:
@@ -27,7 +27,7 @@ class Report(Result):
 
     @property
     def exit_status(self) -> int:
-        return 3 if self.cut_short else 0
+        return 0 if self.complete else 3
 
     def summary(self) -> str:
         return f"{plural(len(self.files), 'file')} in {self.folder}"
@@ -37,7 +37,7 @@ class Report(Result):
             f"Start at {self.page}.",
             self.no_pdf or f"The PDF is {self.folder / 'report.pdf'}.",
         ]
-        if self.cut_short:
+        if not self.complete:
             notes.append(
                 "Incomplete: an analysis was undecided or met the time limit, and says so."
             )
@@ -48,7 +48,7 @@ class Report(Result):
             "folder": str(self.folder),
             "files": list(self.files),
             "pdf": not self.no_pdf,
-            "complete": not self.cut_short,
+            "complete": self.complete,
             "summary": [
                 dict(zip(jsonable(table.columns), jsonable(row), strict=True))
                 for table in self.overview

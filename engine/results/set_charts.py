@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, TypeAlias
 
-from repgames.engine.charts import Chart, Series
+from repgames.engine.charts import Chart, Series, float_points
 from repgames.engine.numbers import decimal_text
 from repgames.engine.results.set_wording import patience, rounded_up
 
@@ -25,7 +25,7 @@ def set_charts(sets: Sequence[PayoffSet], title: str) -> tuple[Chart, ...]:
     if len(labels) == 1:
         ticks = tuple(decimal_text(max(each.game.discount_factors)) for each in sets)
         return (Chart(title, "discount factor δ", labels[0], _bars(sets), note, x_ticks=ticks),)
-    whole = _shape(first.feasible)
+    whole = float_points(first.feasible)
     views = [Series("feasible", whole, "backdrop")]
     if part := _close_view(whole, [v for each in sets for v in each.outer], first.minmax):
         views.insert(0, Series("feasible (part)", part, "backdrop"))
@@ -36,12 +36,12 @@ def _plane(sets: Sequence[PayoffSet], backdrop: Series) -> tuple[Series, ...]:
     series, several = [backdrop], len(sets) > 1
     for each in reversed(sets):
         label = patience(each.game) if several else "inner bound"
-        series.append(Series(label, _shape(each.inner), "area"))
+        series.append(Series(label, float_points(each.inner), "area"))
     for each in sets:
         if not several or not each.complete:
-            closed = _shape(each.outer + each.outer[:1])
+            closed = float_points(each.outer + each.outer[:1])
             series.append(Series("outer bound", closed, "dashed" if len(closed) > 2 else "points"))
-    ((x, y),) = _shape([sets[0].minmax])
+    ((x, y),) = float_points([sets[0].minmax])
     (left, right), (low, high) = _extent([(x, y), *(p for each in series for p in each.points)])
     series.append(Series("minmax", ((x, low), (x, high)), "guide"))
     series.append(Series("minmax", ((left, y), (right, y)), "guide"))
@@ -50,7 +50,7 @@ def _plane(sets: Sequence[PayoffSet], backdrop: Series) -> tuple[Series, ...]:
 
 def _close_view(feasible: Shape, outer: Vertices, minmax: Sequence[Fraction]) -> Shape:
     """The part of the feasible set around the bounds, if they take up little of it."""
-    window = _extent(_shape([minmax, *outer]))
+    window = _extent(float_points([minmax, *outer]))
     sizes = [high - low for low, high in window]
     spans = [high - low for low, high in _extent(feasible)]
     if not all(span / 1000 < size < span / 3 for size, span in zip(sizes, spans, strict=True)):
@@ -82,8 +82,8 @@ def _bars(sets: Sequence[PayoffSet]) -> tuple[Series, ...]:
         series.append(Series("outer bound", _bar(place, 0.2, each.outer), "dashed"))
     for place, each in enumerate(sets):
         series.append(Series("minmax", _bar(place, 0.5, [each.minmax])[:2], "guide"))
-        if each.mixed_bound:
-            ceiling = _bar(place, 0.5, [[each.mixed_bound.value]])[:2]
+        if each.fudenberg_levine:
+            ceiling = _bar(place, 0.5, [[each.fudenberg_levine.value]])[:2]
             series.append(Series("bound with mixing", ceiling, "line"))
     return tuple(each for each in series if each.points)
 
@@ -97,7 +97,3 @@ def _bar(place: int, width: float, ends: Vertices) -> Shape:
 
 def _extent(points: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
     return [(min(axis), max(axis)) for axis in zip(*points, strict=True)]
-
-
-def _shape(vertices: Vertices) -> Shape:
-    return tuple((float(x), float(y)) for x, y in vertices)

@@ -22,7 +22,7 @@ def patience(game: Game) -> str:
     return "δ = " + " and ".join(map(decimal_text, factors))
 
 
-def class_notes(game: Game, within_stage: str, stopped: str) -> tuple[str, ...]:
+def class_notes(game: Game, within_stage: str, stopped: str | None = None) -> tuple[str, ...]:
     """Which equilibria a bound is about."""
     sense = "at every information set" if within_stage == "sequential" else "before the stage"
     return (

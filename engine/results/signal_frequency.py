@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from repgames.engine.errors import listing
-from repgames.engine.results.base import Result, jsonable
+from repgames.engine.results.base import Stoppable, jsonable
 from repgames.engine.results.payoff_sets import Witness
 from repgames.engine.results.set_wording import CLASS, class_notes, heading, patience
 from repgames.engine.tables import Payoffs, Table
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class SignalFrequency(Result):
+class SignalFrequency(Stoppable):
     """Some PPE gives `signals` the discounted frequency `lower`, and none gives more than `upper`.
 
     `lower` is None if no equilibrium was found, and `upper` too if there is none.
@@ -28,7 +28,7 @@ class SignalFrequency(Result):
     signals: tuple[str, ...]
     lower: float | None
     upper: float | None
-    stopped: str
+    stopped: str | None
     witness: Witness | None
 
     @property
@@ -40,14 +40,6 @@ class SignalFrequency(Result):
     def payoffs(self) -> tuple[float, ...] | None:
         """The long-run players' payoffs in that equilibrium."""
         return tuple(map(float, self.witness.values[0])) if self.witness else None
-
-    @property
-    def complete(self) -> bool:
-        return not self.stopped
-
-    @property
-    def exit_status(self) -> int:
-        return 0 if self.complete else 3
 
     def summary(self) -> str:
         if self.upper is None:
@@ -83,7 +75,7 @@ class SignalFrequency(Result):
             "payoffs": jsonable(self.payoffs),
             "gain": (self.witness.gain or "0") if self.witness else None,
             "complete": self.complete,
-            "stopped": self.stopped or None,
+            "stopped": self.stopped,
             "class": CLASS,
             "within_stage": self.within_stage,
             "monitoring": self.game.monitoring,

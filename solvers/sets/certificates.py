@@ -51,8 +51,8 @@ def attain(
 def read_point(
     players: Sequence[str], point: Iterable[Fraction | float | str] | Fraction | float | str
 ) -> tuple[Fraction, ...]:
-    several = isinstance(point, Iterable) and not isinstance(point, str)
-    target = tuple(map(exact, point if several else [point]))  # type: ignore[arg-type]
+    given = point if isinstance(point, Iterable) and not isinstance(point, str) else [point]
+    target = tuple(map(exact, given))
     if len(target) != len(players):
         raise RepgamesError(
             f"the point to attain has {plural(len(target), 'payoff')}; give one for each long-run "

@@ -70,7 +70,7 @@ def payoff_set(
         stopped=bounds.stopped,
         feasible=_feasible(setting),
         minmax=setting.minmax,
-        mixed_bound=mixed,
+        fudenberg_levine=mixed,
         witness=found,
     )
 

@@ -49,7 +49,7 @@ class Bounds:
     centre: Floats
     empty: bool = False
     machine: Machine = field(default_factory=list)
-    stopped: str = ""
+    stopped: str | None = None
 
     @classmethod
     def box(cls, setting: Setting) -> Bounds:
@@ -100,7 +100,7 @@ def squeeze(setting: Setting, goal: Goal, deadline: Deadline) -> Bounds:
     bounds.machine = sure.machine
     timed_out = deadline.message if bounds.stopped == half.message else bounds.stopped
     met = goal.gap(bounds) <= goal.tolerance
-    bounds.stopped = "" if met else timed_out or sure.stopped or DOUBTFUL_BELIEFS
+    bounds.stopped = None if met else timed_out or sure.stopped or DOUBTFUL_BELIEFS
     return bounds
 
 
@@ -137,10 +137,10 @@ class _Search:
             self.bounds.stopped = self.deadline.message
         self._record(outer)
         if self.bounds.stopped and self.goal.gap(self.bounds) <= self.goal.tolerance:
-            self.bounds.stopped = ""
+            self.bounds.stopped = None
         return self.bounds
 
-    def _refine(self, outer: Outer) -> str:
+    def _refine(self, outer: Outer) -> str | None:
         """Add directions wherever one step loses over `threshold`, and lower that until done."""
         if len(first := diagonals(len(self.setting.discounts), self.upward)):
             outer.add(first)
@@ -153,14 +153,14 @@ class _Search:
             wanted = min(threshold, 100 * _FINEST) if cheap else threshold
             settled = outer.settle(max(error, wanted) / 10)
             if outer.empty:
-                return ""
+                return None
             self._report(outer)
             directions, around, errors = self._candidates(outer)
             error = errors.max(initial=0)
             if error <= wanted or self.deadline.remaining < reserve:
                 settled = outer.settle(10 * _FINEST)
                 if outer.empty or self._close_in(outer) <= self.goal.tolerance:
-                    return ""
+                    return None
                 reserve = self.deadline.remaining * 0.7
                 directions, around, errors = self._candidates(outer)
                 error = errors.max(initial=0)

@@ -32,15 +32,15 @@ _MOST_TABLE_ROWS = 10_000
 class Sweep(Result):
     """The result of `studies.sweep`. `resumed` rows were in the file before this run."""
 
-    path: Path
+    output: Path
     parameters: tuple[str, ...]
-    measures: tuple[str, ...]
+    columns: tuple[str, ...]
     statuses: Mapping[str, int]
     resumed: int
     labels: Mapping[str, str]
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        return read_sweep(self.path)
+        return read_sweep(self.output)
 
     @property
     def exit_status(self) -> int:
@@ -49,13 +49,13 @@ class Sweep(Result):
         return 3 if self.statuses.keys() & {"timeout", "incomplete"} else 0
 
     def summary(self) -> str:
-        return f"{plural(sum(self.statuses.values()), 'point')} in {self.path}"
+        return f"{plural(sum(self.statuses.values()), 'point')} in {self.output}"
 
     def tables(self) -> tuple[Table, ...]:
         rows = tuple(
             (s, self.statuses[s], text) for s, text in _MEANINGS.items() if s in self.statuses
         )
-        notes = [f"Columns: {', '.join((*self.parameters, *self.measures))}."]
+        notes = [f"Columns: {', '.join((*self.parameters, *self.columns))}."]
         if self.resumed:
             notes.append(f"Resumed: {plural(self.resumed, 'row')} came from an earlier run.")
         if "error" in self.statuses:
@@ -66,12 +66,12 @@ class Sweep(Result):
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "output": str(self.path),
+            "output": str(self.output),
             "points": sum(self.statuses.values()),
             "resumed": self.resumed,
             "statuses": {status: self.statuses.get(status, 0) for status in _MEANINGS},
             "parameters": list(self.parameters),
-            "columns": list(self.measures),
+            "columns": list(self.columns),
         }
 
     def charts(self) -> tuple[Chart, ...]:
@@ -81,9 +81,9 @@ class Sweep(Result):
         """A row for each point: its parameters, then `columns` or else all that hold anything."""
         self._check(columns)
         if sum(self.statuses.values()) > _MOST_TABLE_ROWS:
-            raise LimitError(f"a table holds up to {_MOST_TABLE_ROWS:,} points; use {self.path}")
+            raise LimitError(f"a table holds up to {_MOST_TABLE_ROWS:,} points; use {self.output}")
         rows = list(self.rows())
-        filled = [c for c in self.measures if any(_text(row[c]) != "none" for row in rows)]
+        filled = [c for c in self.columns if any(_text(row[c]) != "none" for row in rows)]
         shown = [*(columns or filled), *(["status"] if self.statuses.keys() - {"ok"} else [])]
         cells = zip(
             *([str(row[name]) for row in rows] for name in self.parameters),
@@ -92,13 +92,13 @@ class Sweep(Result):
         )
         axes = [Expr((name,)) for name in self.parameters]
         header: tuple[Cell, ...] = (*axes, *(_capital(self._label(name)) for name in shown))
-        notes = [f"{self.path.name} says why a status is not ok."] if "status" in shown else []
-        title = self._title(columns or self.measures[:1])
+        notes = [f"{self.output.name} says why a status is not ok."] if "status" in shown else []
+        title = self._title(columns or self.columns[:1])
         return Table(title, header, tuple(cells), tuple(notes), stubs=len(axes))
 
     def chart(self, *columns: str) -> Chart:
         """`columns` (the first, by default) along one parameter, or one as regions over two."""
-        columns = columns or self.measures[:1]
+        columns = columns or self.columns[:1]
         self._check(columns)
         if len(self.parameters) > 2:
             raise RepgamesError("a plot shows one or two varied parameters, not more")
@@ -134,8 +134,8 @@ class Sweep(Result):
 
     def _check(self, columns: Sequence[str]) -> None:
         for column in columns:
-            if column not in self.measures:
-                raise RepgamesError(unknown("column", column, self.measures))
+            if column not in self.columns:
+                raise RepgamesError(unknown("column", column, self.columns))
 
     def _label(self, column: str) -> str:
         return self.labels.get(column, column)

@@ -54,7 +54,7 @@ def test_processes_and_threads_write_the_same_file(reference, tmp_path):
             pooling(tmp_path / "t.csv", executor=threads),
             pooling(tmp_path / "p.csv", workers=2),
         ]
-    assert {each.path.read_bytes() for each in files} == {reference.path.read_bytes()}
+    assert {each.output.read_bytes() for each in files} == {reference.output.read_bytes()}
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".jsonl"])
@@ -79,7 +79,7 @@ def test_a_killed_run_resumes_without_loss_or_repeats(reference, tmp_path):
         wait_for_rows(path, 1)
         run.send_signal(signal.SIGKILL)
     assert 0 < pooling(path, workers=1).resumed < 180
-    assert path.read_bytes() == reference.path.read_bytes()
+    assert path.read_bytes() == reference.output.read_bytes()
 
 
 def test_dask_gives_the_same_rows_though_a_worker_is_killed(reference, tmp_path):
@@ -97,7 +97,7 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(reference, tmp_path)
         with pytest.raises(RepgamesError, match="run the same sweep again"):
             pooling(tmp_path / "lost.csv", scheduler=address, progress=lambda *_: cluster.close())
     assert not victims and pooling(tmp_path / "lost.csv", workers=1).resumed
-    assert done.path.read_bytes() == reference.path.read_bytes()
+    assert done.output.read_bytes() == reference.output.read_bytes()
 
 
 def test_points_that_fail_hang_or_kill_their_worker_stop_nothing(tmp_path):
@@ -127,7 +127,7 @@ def test_another_file_is_never_resumed_or_cut(name, content, tmp_path):
 
 def test_a_sweep_with_other_settings_is_not_mixed_in(reference):
     with pytest.raises(RepgamesError, match="other than this sweep"):
-        pooling(reference.path, settings={"alpha": 0.8})
+        pooling(reference.output, settings={"alpha": 0.8})
 
 
 @pytest.mark.parametrize("analysis", NAMES)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 
-from repgames.engine.charts import Chart, Series
+from repgames.engine.charts import Chart, Series, float_points
 from repgames.engine.numbers import ZERO
 from repgames.engine.tables import Cell, Table
 from repgames.games.papers.aperjis_johari import TRUTHFUL
@@ -39,18 +39,12 @@ def exhibits() -> dict[str, Table | Chart]:
     }
 
 
-def _points(
-    pairs: Iterable[tuple[Fraction | int, Fraction | float]],
-) -> tuple[tuple[float, float], ...]:
-    return tuple((float(x), float(y)) for x, y in pairs)
-
-
 def _figure_2() -> Chart:
     formula = "1/(1 + exp(20*(3/4 - s)))"
     scores = [Fraction(k, 100) for k in range(101)]
     step = ((0.0, 0.0), (0.75, 0.0), (0.75, 1.0), (1.0, 1.0))
     series = (
-        Series("sigmoid", _points((s, shape(formula).b(s)) for s in scores)),
+        Series("sigmoid", float_points((s, shape(formula).b(s)) for s in scores)),
         Series("step", step, "dashed"),
     )
     note = f"The paper's text gives no formulas; these are {formula} and step(3/4)."
@@ -60,7 +54,7 @@ def _figure_2() -> Chart:
 def _by_score(
     market: Case, states: Iterable[str], values: dict[str, Fraction]
 ) -> tuple[tuple[float, float], ...]:
-    return _points((market.model.score(market.records[s]), values[s]) for s in states)
+    return float_points((market.model.score(market.records[s]), values[s]) for s in states)
 
 
 def _values(market: Case) -> Chart:
@@ -108,10 +102,10 @@ def _first_lie() -> Chart:
         market = Lifetime({"horizon": 48, "premium": estimate(half), "vL": low})
         optimal = check(market.game, market.reply.automaton, exact=False)
         gains = [lying_gain(optimal, counts(n, n)) for n in totals]
-        series.append(Series(f"vL = {low}", _points(zip(totals, gains, strict=True))))
+        series.append(Series(f"vL = {low}", float_points(zip(totals, gains, strict=True))))
     bound = formulas.example_2_bound(half, market.values["delta"])
-    series.append(Series("Example 2's bound", _points(((bound, -1), (bound, 1))), "dashed"))
-    series.append(Series(None, _points(((totals[0], 0), (totals[-1], 0))), "guide"))
+    series.append(Series("Example 2's bound", float_points(((bound, -1), (bound, 1))), "dashed"))
+    series.append(Series(None, float_points(((totals[0], 0), (totals[-1], 0))), "guide"))
     note = f"Example 2's premium at alpha = 1/2, with the count cut at 48 ratings. {_DEFAULTS}"
     title = "Under lifetime counts, a clean record comes to tempt her"
     return Chart(title, "ratings so far", "gain from a lie", tuple(series), note)
@@ -122,11 +116,13 @@ def _best_windows() -> Chart:
     series = [
         Series(
             f"delta = {delta}",
-            _points((size, perfect_cover(truthful({"T": size, "delta": delta}))) for size in sizes),
+            float_points(
+                (size, perfect_cover(truthful({"T": size, "delta": delta}))) for size in sizes
+            ),
         )
         for delta in ("0.8", "0.9", "0.95")
     ]
-    series.append(Series(None, _points(((sizes[0], 1), (sizes[-1], 1))), "guide"))
+    series.append(Series(None, float_points(((sizes[0], 1), (sizes[-1], 1))), "guide"))
     note = f"She is always truthful where the ratio is at least 1. {_DEFAULTS}"
     title = "Patience calls for a longer window"
     return Chart(title, "ratings in the window", "cost of a lie over its gain", (*series,), note)
@@ -136,6 +132,6 @@ def _best_weights() -> Chart:
     series = []
     for delta in ("0.8", "0.9", "0.95"):
         weights = positive(design.best_weights(Case(truthful({"delta": delta}))))
-        series.append(Series(f"delta = {delta}", _points(enumerate([*weights, ZERO]))))
+        series.append(Series(f"delta = {delta}", float_points(enumerate([*weights, ZERO]))))
     title = "The best weights fall with age, and stop"
     return Chart(title, "age of the rating", "weight", tuple(series), _DEFAULTS)

@@ -78,8 +78,8 @@ def _bound(point: Point) -> Finding:
     paper, best, found = stated_bound(market.game), market.bound(), payoff_set(market.game)
     low, high = _tops(market, found)
     agrees = paper == best and _within(paper, low, high)
-    if paper and found.mixed_bound:
-        agrees = agrees and market.expulsion.present(found.mixed_bound.value) == paper
+    if paper and found.fudenberg_levine:
+        agrees = agrees and market.expulsion.present(found.fudenberg_levine.value) == paper
     engine = Phrase(best, "; the payoff set ends between ", low, " and ", high)
     again = command("payoff-set", "dellarocas", point=market.window.settings)
     return Finding(paper, engine, agrees, command=again)

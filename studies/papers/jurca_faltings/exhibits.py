@@ -6,7 +6,7 @@ import dataclasses
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from repgames.engine.charts import Chart, Series
+from repgames.engine.charts import Chart, Series, float_points
 from repgames.engine.game import Game
 from repgames.engine.parser import expression
 from repgames.engine.tables import Cell, Phrase, Table
@@ -50,10 +50,6 @@ def exhibits() -> dict[str, Table | Chart]:
     }
 
 
-def _floats(pairs: Iterable[Sequence[Fraction | float]]) -> tuple[tuple[float, float], ...]:
-    return tuple((float(x), float(y)) for x, y in pairs)
-
-
 def _normal_form(game: Game) -> Table:
     (table,) = game.symbolic_normal_form().tables()
     return dataclasses.replace(table, title="Table 1: the normal form")
@@ -63,7 +59,7 @@ def _region(game: Game) -> Chart:
     found = payoff_set(game, tolerance="1e-3")
 
     def drawn(vertices: Iterable[Sequence[Fraction | float]]) -> tuple[tuple[float, float], ...]:
-        return _floats(vertex[::-1] for vertex in vertices)
+        return float_points(vertex[::-1] for vertex in vertices)
 
     hers, his = found.minmax
     her_best, his_best = map(max, zip(*found.feasible, strict=True))
@@ -86,7 +82,7 @@ def _tests(counts: dict[Fraction, int]) -> Chart:
         "Figure 3: the number of tests",
         Phrase("prior of an honest reporter, ", MU),
         K,
-        (Series(K, _floats(counts.items()), "step"),),
+        (Series(K, float_points(counts.items()), "step"),),
         _ON_A_GRID,
     )
 
@@ -97,9 +93,9 @@ def _bounds(gamma: Fraction, shares: dict[Fraction, Fraction], least: Cell) -> C
         Phrase("prior of an honest reporter, ", MU),
         "share of rounds",
         (
-            Series(least, _floats((mu, min(gamma, x)) for mu, x in shares.items()), "step"),
-            Series(GAMMA_HAT, _floats(shares.items()), "points"),
-            Series(GAMMA, _floats((mu, gamma) for mu in shares), "dashed"),
+            Series(least, float_points((mu, min(gamma, x)) for mu, x in shares.items()), "step"),
+            Series(GAMMA_HAT, float_points(shares.items()), "points"),
+            Series(GAMMA, float_points((mu, gamma) for mu in shares), "dashed"),
         ),
         _ON_A_GRID,
     )

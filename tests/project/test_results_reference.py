@@ -1,0 +1,48 @@
+"""The attributes that the manual promises exist, and mean the same on every result."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+from repgames import games, solvers, studies
+
+MANUAL = Path(__file__).parents[2] / "docs" / "reference" / "api.md"
+ROWS = re.findall(
+    r"^\| `(\w+)`[^|]*\| (.*) \|$",
+    MANUAL.read_text(encoding="utf-8").partition("## Results")[2],
+    re.MULTILINE,
+)
+
+
+def answer(name, game, folder):
+    if name == "audit":
+        return studies.audit("li/prop-5.2", samples=0)
+    if name == "design_fee":
+        return studies.design_fee()
+    if name == "report":
+        return studies.report(game, folder, pdf=False)
+    if name == "sweep":
+        return studies.sweep(game, "minmax", {"delta": [0.5]}, folder / "rows.csv", workers=1)
+    automaton = game.automaton_names[0]
+    arguments = {
+        "verify_assessment": [solvers.nash(game)[0].behavior],
+        "best_response": [automaton, game.players[0]],
+        "payoff_sets": [[0.5]],
+        "signal_frequency": [game.tree.signals[0]],
+        **dict.fromkeys(["check", "discount_range", "frequencies", "simulate"], (automaton,)),
+    }
+    return getattr(solvers, name)(game, *arguments.get(name, ()))
+
+
+def test_every_solver_that_returns_its_own_result_is_listed():
+    assert set(solvers.__all__) - dict(ROWS).keys() == {"solve", "attain", "to_pygambit"}
+
+
+@pytest.mark.parametrize(("name", "listed"), ROWS, ids=dict(ROWS))
+def test_a_result_has_what_the_manual_lists(name, listed, examples, tmp_path):
+    result = answer(name, games.load(examples / "trust.yaml"), tmp_path)
+    attributes = re.findall(r"`(\w+)", listed)
+    assert [each for each in attributes if not hasattr(result, each)] == []
+    if "stopped" in attributes:
+        assert (result.stopped, result.to_json()["stopped"]) == (None, None)
