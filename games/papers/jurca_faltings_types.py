@@ -6,11 +6,12 @@ from typing import Any
 
 from repgames.engine.automata import Automaton, automaton
 from repgames.engine.errors import plural
-from repgames.engine.expressions import Expr
+from repgames.engine.expressions import Expr, Value, minimum
 from repgames.engine.game import Game
 from repgames.engine.horizon_stages import Stages
 from repgames.engine.horizon_tree import unroll
 from repgames.engine.nodes import chance
+from repgames.engine.numbers import ONE
 from repgames.games.papers.jurca_faltings_stage import CHEATING, HONEST, NO_TRADE, PLAYERS, Stage
 from repgames.games.settings import Settings
 
@@ -50,12 +51,12 @@ def build_types(settings: Settings, automata: tuple[str, ...]) -> Game:
 def build_reputation(settings: Settings, automata: tuple[str, ...]) -> Game:
     stage = Stage(settings)
     q = settings.parameter("q", "3/10", "chance that a test is reported as 0", "0 <= q <= 1")
-    s = settings.parameter("s", "1/5", "chance that a refund is forgiven", "0 <= s <= 1")
+    s = settings.parameter("s", "1/20", "chance that she orders after a refund", "0 <= s <= 1")
     return settings.game(
         description=(
             "The feedback game as it looks to a provider whose client may be committed to "
             "honesty. In 'one-test' he tries her once with low quality. In 'coercion' he delivers "
-            "low quality for ever, and is reported each time, because a refund would be punished."
+            "low quality for ever, and is reported each time, because she would boycott a refund."
         ),
         notes=(
             "The client's play is the average over her types. A PPE here is an equilibrium with a "
@@ -77,15 +78,19 @@ def _state(play: dict[str, Any], moves: dict[str, Any]) -> dict[str, Any]:
     return {"play": play, "next": endings | moves}
 
 
-def _one_test(stage: Stage, q: Expr) -> dict[str, Any]:
-    # A report of 1 saves the fine, and risks just enough trade to leave her indifferent.
+def _risk(stage: Stage, gain: Value) -> dict[str, Value]:
+    """The lottery between no trade and trust that takes back the client's gain of one period."""
     surplus = stage.p * stage.rho - (1 - stage.alpha) * (stage.u - stage.p)
-    risk = (1 - stage.delta) * stage.eps / (stage.delta * surplus)
+    risk = minimum(ONE, (1 - stage.delta) * gain / (stage.delta * surplus))
+    return {"no trade": risk, "trust": 1 - risk}
+
+
+def _one_test(stage: Stage, q: Expr) -> dict[str, Any]:
     moves = dict.fromkeys(("l", "low 0", "high 1"), "trust")
     return {
         "test": _state(
             {**CHEATING, "report low": {"0": q, "1": 1 - q}},
-            {**moves, "low 1": {"no trade": risk, "trust": 1 - risk}},
+            {**moves, "low 1": _risk(stage, stage.eps)},
         ),
         "trust": _state(HONEST, {}),
         "no trade": {"play": NO_TRADE},
@@ -93,14 +98,16 @@ def _one_test(stage: Stage, q: Expr) -> dict[str, Any]:
 
 
 def _coercion(stage: Stage, q: Expr, s: Expr) -> Automaton:
-    # A false 0 costs her the fine, and spares her just enough risk of a test.
-    loss = stage.alpha * (stage.u - stage.p) + stage.p + stage.eps
-    risk = stage.eps / (stage.delta * loss)
+    # What she gains by staying out, against being tested and reporting it.
+    spared = stage.u - stage.p * stage.rho + stage.eps
+    states = _one_test(stage, q)
+    test = states.pop("test")
     states = {
-        "deliver": _state({**HONEST, "e0 low": "d", "e1 low": "d"}, {"l": "spite"}),
-        "spite": _state(
-            {**HONEST, "report high": {"1": s, "0": 1 - s}},
-            {"high 0": "trust", "high 1": {"test": risk, "trust": 1 - risk}},
+        "deliver": _state({**HONEST, "e0 low": "d", "e1 low": "d"}, {"l": "boycott"}),
+        "boycott": _state(
+            {**test["play"], "trade": {"in": s, "out": 1 - s}},
+            {**test["next"], "out": _risk(stage, spared)},
         ),
+        **states,
     }
-    return automaton("deliver", states | _one_test(stage, q))
+    return automaton("deliver", states)

@@ -2,32 +2,38 @@
 
 from __future__ import annotations
 
-import random
-from collections.abc import Sequence
 from fractions import Fraction
 
+from repgames.engine.errors import RepgamesError
 from repgames.engine.game import Game
 from repgames.engine.numbers import ONE, ZERO
 from repgames.engine.parser import expression
-from repgames.engine.results.payoff_sets import Point as Vertex
 from repgames.engine.tables import Payoffs, Phrase
-from repgames.solvers.linear import maximise
+from repgames.games.loading import load
 from repgames.solvers.repeated.check import check
 from repgames.solvers.repeated.discount_range import discount_range
 from repgames.solvers.repeated.feasible import best_lottery, pure_outcomes
 from repgames.solvers.repeated.frequencies import frequencies
 from repgames.solvers.sets.frequency import signal_frequency
-from repgames.solvers.sets.payoff_set import payoff_set
 from repgames.solvers.stage.minmax import minmax
-from repgames.studies.claims import Claim, Finding, Point
+from repgames.studies.claims import Claim, Finding, Point, command
 from repgames.studies.papers.jurca_faltings import formulas as f
 from repgames.studies.papers.jurca_faltings import points, probes
-from repgames.studies.papers.jurca_faltings.probes import CLIENT, FALSE_BLAME, FALSE_PRAISE
+from repgames.studies.papers.jurca_faltings.probes import (
+    CLIENT,
+    FALSE_BLAME,
+    FALSE_PRAISE,
+    PROVIDER,
+)
 from repgames.studies.papers.jurca_faltings.stage import ROUNDING
 
 GAMMA = expression("gamma")
-# Tolerances are shares of the range of payoffs, which a higher fine stretches.
-_OWN, _DEARER = "2e-4", "2e-5"
+_COMPLAINTS = f"{points.NAME}-complaints"
+# Shares no number with the pizza example, which is reconstructed.
+_OTHER_MARKET: Point = {
+    "p": 3, "rho": "1/2", "u": 7, "c": 2, "alpha": "9/10", "eps": "1/20", "eps_bar": 10,
+    "delta": "1/2",
+}  # fmt: skip
 
 
 def _cooperative_value(game: Game) -> tuple[Fraction, ...]:
@@ -57,40 +63,36 @@ def _cooperation(point: Point) -> Finding:
     )
 
 
-def _lead(vertex: Vertex, rivals: Sequence[Vertex]) -> Fraction:
-    """How much must come off both payoffs before some lottery of `rivals` is as good for both."""
-    count = len(rivals)
-    rows = [
-        ([*(-Fraction(each[i]) for each in rivals), -ONE], -Fraction(payoff))
-        for i, payoff in enumerate(vertex)
-    ]
-    weights = ([1] * count + [0], 1)
-    return -maximise([0] * count + [-1], at_most=rows, equal=[weights], free=[count]).value
-
-
-def _silence(point: Point) -> Finding:
-    game = points.stage(point)
-    dearer = {**point, "eps": max(game.values["eps"], 10 * game.values["u"])}
-    found = payoff_set(game, within_stage="nash", tolerance=_OWN)
-    silent = payoff_set(points.stage(dearer), within_stage="nash", tolerance=_DEARER).outer
-    lead, vertex = max((_lead(each, silent), each) for each in found.inner)
-    agrees = lead <= ROUNDING
-    ahead = Phrase(Payoffs(vertex), " is a PPE payoff, ", float(lead), " beyond their reach")
-    return Finding(
-        "PPE with no 0 on their path reach the whole frontier",
-        "a higher fine cuts off no payoff that we find" if agrees else ahead,
-        agrees,
-        _feasible_share(game) <= f.gamma(game),
-        " && ".join(
-            points.again(each, "payoff-set", "--within-stage", "nash", "--tolerance", tolerance)
-            for each, tolerance in ((point, _OWN), (dearer, _DEARER))
-        ),
+def _every_0_wastes(game: Game) -> bool:
+    """Whether both gain from turning any 0 into a 1, so that the feasible frontier has none."""
+    outcomes = pure_outcomes(game)
+    payoffs = {each.strategies: each.payoffs for each in outcomes}
+    return all(
+        each.payoffs[i] < payoffs[probes.LENIENT, each.strategies[PROVIDER]][i]
+        for each in outcomes
+        if not probes.REPORTS_OF_0.isdisjoint(each.signals)
+        for i in (CLIENT, PROVIDER)
     )
 
 
-def _draw_quick(rng: random.Random) -> Point:
-    """Payoff sets of impatient players have few vertices."""
-    return {**points.draw(rng), "delta": Fraction(rng.randint(1, 6), 10)}
+def _silence(point: Point) -> Finding | None:
+    game, settings = points.stage(point), points.only(point, points.STAGE)
+    ceiling = probes.silent_ceiling(game)
+    if ceiling is None and not point:
+        return None
+    if ceiling is None:
+        raise RepgamesError("our bound on PPE with no 0 needs a lower discount factor")
+    found = check(load(_COMPLAINTS, **settings), "complaints")
+    value = Fraction(found.value[PROVIDER])
+    if not found.equilibrium:
+        raise RepgamesError("'complaints' is not a PPE there")
+    return Finding(
+        Phrase("no PPE pays him more than ", float(ceiling), ", the most without a 0"),
+        Phrase("'complaints' is a PPE that pays him ", float(value)),
+        value <= ceiling,
+        _every_0_wastes(game),
+        command("check", _COMPLAINTS, "--automaton", "complaints", point=settings),
+    )
 
 
 def _feasible_share(game: Game) -> Fraction:
@@ -157,19 +159,18 @@ CLAIMS = (
         title="no negative reports",
         statement="At any discount factor, no Pareto-optimal PPE has a report of 0 on its path.",
         formalisation=(
-            "Pareto-optimal among PPE, as in the proof; here, among those in pure stage "
-            "strategies, Nash within the stage. A PPE with no 0 on its path survives any rise in "
-            "the client's fine. So every payoff of the inner bound must be matched, for both "
-            "players, within the outer bound at a far higher fine."
+            "We read Pareto-optimal as among PPE, as the proof does, so the provider's best payoff "
+            "is that of such a PPE. With no 0 on the path, an impatient provider would shirk "
+            "wherever low quality passes, and she would not order. That caps his payoff in every "
+            "such PPE, mixed or not. One with public lotteries, as in Appendix A, beats the cap."
         ),
         test=_silence,
-        witnesses=({"eps_bar": "9/10", "delta": "1/10"},),
-        sample=_draw_quick,
-        samples=3,
+        witnesses=({"delta": "7/10"}, _OTHER_MARKET),
         correction=(
-            "Reports of 0 can be the cheapest way to keep the provider working, and with a small "
-            "penalty the only way. The proof turns a 0 into a 1 without counting the penalty that "
-            "this spares him. Proposition 3's bound on false reports of 1 stands without it."
+            "It is true on the other reading, of PPE whose payoffs lie on Figure 2's frontier. The "
+            "proof turns a 0 into a 1 without counting the penalty that this spares him. Our "
+            "counterexamples have players too impatient for Proposition 1; for patient ones the "
+            "claim is open."
         ),
     ),
     Claim(
@@ -187,6 +188,10 @@ CLAIMS = (
         test=_bound,
         witnesses=({"rho": "3/200"}, {"rho": "1/50"}),
         sample=points.draw,
+        unchecked=(
+            "False reports of 0. The proof rules them out by Proposition 2, which fails; we know "
+            "of no Pareto-optimal PPE that has one."
+        ),
     ),
     Claim(
         id="jurca-faltings/prop-3-any-ppe",
@@ -194,14 +199,15 @@ CLAIMS = (
         statement="As Proposition 3 and the example word it, that bound holds in any PPE.",
         formalisation=(
             "The largest discounted share of rounds with low quality reported as 1 or high quality "
-            "as 0, over PPE with optimal play at every information set."
+            "as 0, over PPE with optimal play at every information set. The bound is "
+            "reconstructed: it is the one that the proof's argument gives."
         ),
         test=_any_equilibrium,
         witnesses=({"delta": "1/25"},),
         correction=(
             "In any PPE it bounds the false reports of 1, which are all that the proof counts. "
             "False reports of 0 come on top. The sentence before the proposition, and the proof, "
-            "speak of Pareto-optimal PPE only."
+            "speak of Pareto-optimal PPE only; if those are meant, this is no counterexample."
         ),
         slip=True,
     ),

@@ -19,7 +19,8 @@ PAPER = Paper(
     notes=(
         "The copy that we read had lost its digits and Greek letters. Symbols, formulas, numbering "
         "and the pizza numbers are reconstructed, so a formula that holds is ours as much as the "
-        "authors'. Every violation concerns a statement that survives in words.",
+        "authors'. Every claim that fails survives in words; where its verdict depends on how we "
+        "read them, it says so.",
         Phrase(
             "Payoffs are averages a period, the client's first. Trade pays both sides more than an "
             "outside option that is itself worth buying; Sections 5 and 6 also assume ",

@@ -24,6 +24,8 @@ from repgames.studies.papers.jurca_faltings import points
 CLIENT, PROVIDER = 0, 1
 COMMITMENT = {name: HONEST[name] for name in ("trade", "report low", "report high")}
 FALSE_PRAISE, FALSE_BLAME = "low 1", "high 0"
+REPORTS_OF_0 = frozenset({"low 0", FALSE_BLAME})
+LENIENT = "in, 1, 1"
 _MOST_TESTS = 100
 
 
@@ -46,6 +48,25 @@ def most_false_praise(game: Game, floor: Fraction) -> Fraction:
     )
     assert found  # No floor of ours exceeds what efficient trade gives her.
     return found.value
+
+
+def silent_ceiling(game: Game) -> Fraction | None:
+    """The most that a PPE with no 0 on its path, mixed or not, can pay an impatient provider.
+
+    Wherever such a PPE has a low delivery, the client is sure to report it as 1. If no continuation
+    then keeps him from shirking and delivering, and none makes her order in spite of that, it has
+    no low delivery at all. None if the players are too patient for this argument.
+    """
+    outcomes, delta = pure_outcomes(game), game.discount_factors[PROVIDER]
+    replies = (each.payoffs for each in outcomes if each.strategies[CLIENT] == LENIENT)
+    *_, next_best, cheating = sorted(replies, key=lambda payoffs: payoffs[PROVIDER])
+    temptation = (1 - delta) * (cheating[PROVIDER] - next_best[PROVIDER])
+    her_best = max(each.payoffs[CLIENT] for each in outcomes)
+    cheated = (1 - delta) * cheating[CLIENT] + delta * her_best
+    if temptation <= delta * provider_best(game).value or cheated >= minmax(game).values[CLIENT]:
+        return None
+    barred = REPORTS_OF_0 | {FALSE_PRAISE}
+    return max(each.payoffs[PROVIDER] for each in outcomes if barred.isdisjoint(each.signals))
 
 
 def deterring_chance(game: Game) -> Fraction:

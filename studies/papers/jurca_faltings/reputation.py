@@ -6,6 +6,7 @@ import math
 import random
 from fractions import Fraction
 
+from repgames.engine.errors import RepgamesError
 from repgames.engine.game import Game
 from repgames.engine.parser import condition, expression
 from repgames.engine.tables import Payoffs, Phrase
@@ -24,8 +25,8 @@ _COUNT = Phrase("the whole part of ln ", MU, " / ln ", PI)
 _VARIANT = f"{points.NAME}-reputation"
 _PRIORS = ({"mu": "1/10"}, {"mu": "3/10"}, {"mu": "2/5"})
 _RESTS_ON_THEOREM = (
-    "That every equilibrium obeys it. The argument needs Theorem 1 for every equilibrium, which "
-    "fails; we know of no equilibrium that breaks this bound."
+    "That equilibria obey it. The argument needs Theorem 1, which fails as stated; we know of no "
+    "equilibrium that breaks this bound."
 )
 
 
@@ -60,7 +61,7 @@ def _count(point: Point) -> Finding:
     )
 
 
-def _theorem(point: Point) -> Finding | None:
+def _theorem(point: Point) -> Finding:
     _, paper, doubtful = _tests(point)
     settings = points.only(point, (*points.STAGE, *points.MIXING))
     game, mu = load(_VARIANT, **settings), points.prior(point)
@@ -70,7 +71,7 @@ def _theorem(point: Point) -> Finding | None:
         if check(game, name).equilibrium and mu <= largest_prior(game, name, COMMITMENT)
     }
     if not counts:
-        return None
+        raise RepgamesError("neither of our automata is an equilibrium there; try other q and s")
     name = max(counts, key=counts.__getitem__)
     count = "no end to them" if counts[name] == math.inf else counts[name]
     prior = largest_prior(game, name, COMMITMENT)
@@ -181,14 +182,16 @@ CLAIMS = (
         formalisation=(
             f"The automata of {_VARIANT}, with public lotteries as in Appendix A. "
             "Each counts where it is a PPE and gives the committed type's actions, along every "
-            "history, at least her prior. The counterexample breaks any finite bound."
+            "history, at least her prior. The counterexample breaks any finite bound, however it "
+            "is printed. We take 'any equilibrium' at its word: ours is worse for both players "
+            "than efficient trade, so a theorem for Pareto-optimal ones only is left open."
         ),
         test=_theorem,
-        witnesses=({"mu": "1/20"}, {"eps_bar": "3/2", "q": "1/2", "s": "1/2"}),
+        witnesses=({"mu": "1/100"}, {"eps_bar": "3/2", "q": "1/2", "s": "1/2"}),
         correction=Phrase(
             K, " bounds the low deliveries at which he expects a 0 with chance at most ", PI,
             ". The proof takes a refund to leave him at least ", f.EFFICIENT[1], ". But a normal "
-            "client can punish a refund with a false 0, and then he delivers though sure of a 0.",
+            "client can punish a refund by staying out, and then he delivers though sure of a 0.",
         ),
     ),
     Claim(
@@ -196,7 +199,8 @@ CLAIMS = (
         title="false reports with reputation",
         statement=Phrase(
             "She reports a false 1 only for a continuation above ", V_HAT, " = ", f.FLOOR,
-            ". So their share ", GAMMA_HAT, " is at most ", f.GAMMA_HAT_IF_HIGH, " if ",
+            ". In a Pareto-optimal PPE that gives her so much, their share ", GAMMA_HAT,
+            " is at most ", f.GAMMA_HAT_IF_HIGH, " if ",
             condition("V_hat >= alpha*u - p"), ", and otherwise ", f.GAMMA_HAT_OTHERWISE, ".",
         ),
         formalisation=Phrase(
@@ -213,7 +217,8 @@ CLAIMS = (
         id="jurca-faltings/section-5-one-test",
         title="the bound after one test",
         statement=Phrase(
-            "With one test, that bound is ", f.GAMMA_HAT_ONE_TEST, ", and vanishes with the fine."
+            "With one test, that bound on false reports after the first is ", f.GAMMA_HAT_ONE_TEST,
+            ", and vanishes with the fine.",
         ),
         formalisation="The same two steps, where the fine is small enough for the first case.",
         test=_one_test,
@@ -230,6 +235,7 @@ CLAIMS = (
         test=_penalty,
         sample=points.draw,
         samples=3,
+        unchecked="That equilibria follow the bound: this needs Theorem 1, which fails as stated.",
     ),
     Claim(
         id="jurca-faltings/figure-3",

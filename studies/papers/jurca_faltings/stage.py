@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from fractions import Fraction
 
 from repgames.engine.parser import expression
@@ -83,13 +82,18 @@ def _product(point: Point) -> Finding:
     outcomes = pure_outcomes(points.stage(point))
     signals = {each.strategies: each.signals for each in outcomes}
     clients, providers = (dict.fromkeys(names) for names in zip(*signals, strict=True))
-    paper = "whether two of his strategies look alike does not depend on hers"
-    for one, other in itertools.combinations(providers, 2):
-        alike = {signals[hers, one] == signals[hers, other]: hers for hers in clients}
-        if len(alike) > 1:
-            engine = f"'{one}' and '{other}' do under '{alike[True]}', but not '{alike[False]}'"
-            return Finding(paper, engine, False, command=points.again(point, "show"))
-    return Finding(paper, "nor does it", True)
+    paper = "if she can fix the outcome alone, he never affects it"
+    fixing, open_to_him = [], []
+    for hers in clients:
+        first, *rest = (signals[hers, his] for his in providers)
+        if any(each != first for each in rest):
+            open_to_him.append(hers)
+        elif len(first) == 1:
+            fixing.append(hers)
+    if not fixing or not open_to_him:
+        return Finding(paper, "that is so", True)
+    engine = f"'{fixing[0]}' fixes it, yet he affects it under '{open_to_him[0]}'"
+    return Finding(paper, engine, False, command=points.again(point, "show"))
 
 
 def _folk(point: Point) -> Finding:
@@ -118,7 +122,10 @@ CLAIMS = (
         id="jurca-faltings/section-4.2-stage",
         title="one interaction",
         statement="The stage has one subgame-perfect equilibrium, in which the client stays out.",
-        formalisation="All pure subgame-perfect equilibria, and all sequential ones, mixed or not.",
+        formalisation=(
+            "We read the paper's 'subgame equilibrium' as subgame-perfect. All pure ones, and all "
+            "sequential equilibria, mixed or not."
+        ),
         test=_unique,
         sample=points.draw,
         samples=3,
@@ -168,13 +175,14 @@ CLAIMS = (
             "player's strategy alone, so the folk theorem of Fudenberg, Levine and Maskin applies."
         ),
         formalisation=(
-            "If so, two strategies of the provider that give one distribution of outcomes against "
-            "some strategy of the client give one against all of them."
+            "On the paper's six public outcomes, which survive in words. If one strategy of hers "
+            "fixes the outcome whatever he does, his part is a constant, and he never affects it."
         ),
         test=_product,
         correction=(
-            "A client who stays out hides all that the provider would do. The folk theorem needs "
-            "another argument here; nothing that we compute contradicts its conclusion."
+            "The outcome is a function of two such parts, her plan and what he would hand over, "
+            "but they are not public: a client who stays out hides his. This remark only serves to "
+            "cite the folk theorem, and nothing that we compute contradicts its conclusion."
         ),
     ),
     Claim(

@@ -4,6 +4,7 @@ from fractions import Fraction as F
 import pytest
 
 from repgames import games, solvers
+from repgames.engine.behavior import named_behavior, read_behavior
 from repgames.engine.errors import RepgamesError
 from repgames.engine.learning import posteriors
 from repgames.games.papers.jurca_faltings_stage import HONEST, NO_TRADE
@@ -98,6 +99,28 @@ def test_coercion_is_an_equilibrium_that_delivers_low_quality_for_ever(within_st
     assert solvers.frequencies(game, "coercion").long_run.signals["low 0"] == F(1, 100)
 
 
+def test_nobody_is_falsely_blamed_in_coercion_even_off_its_path():
+    game, machine = games.load("jurca-faltings-reputation").playing("coercion")
+    for state in range(len(machine.states)):
+        play = named_behavior(game.tree, read_behavior(game, machine.play(state)))
+        assert play["report high"]["1"] == 1
+
+
+@pytest.mark.parametrize("within_stage", ["sequential", "nash"])
+def test_complaints_pay_the_provider_more_than_refunds(within_stage):
+    game = games.load("jurca-faltings-complaints", delta="7/10")
+    found = solvers.check(game, "complaints", within_stage=within_stage)
+    # By hand: p - c/alpha a period, until an unreported failure ends trade.
+    ending = F(1, 100) * F(67, 99) * F(100, 1799)
+    assert found.equilibrium
+    assert found.value == (F(9799, 10000), F(19, 99) / (1 + ending))
+
+
+def test_coercion_is_no_equilibrium_where_no_lottery_can_deter_staying_out():
+    game = games.load("jurca-faltings-reputation", delta="1/10")
+    assert not solvers.check(game, "coercion").equilibrium
+
+
 def test_coercion_needs_a_refund_to_be_punished_often_enough():
-    found = solvers.check(games.load("jurca-faltings-reputation", s="1/2"), "coercion").deviation
+    found = solvers.check(games.load("jurca-faltings-reputation", s="1/10"), "coercion").deviation
     assert (found.state, found.player, found.action) == ("deliver", "Provider", "l")

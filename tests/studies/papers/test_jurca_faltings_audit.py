@@ -2,25 +2,26 @@ import math
 import shlex
 from fractions import Fraction as F
 
-import numpy as np
 import pytest
 
-from repgames import exports
+from repgames import exports, solvers
+from repgames.engine.automata import automaton
 from repgames.engine.errors import RepgamesError
 from repgames.engine.results.base import jsonable
+from repgames.games.papers.jurca_faltings_stage import CHEATING, HONEST, NO_TRADE
 from repgames.studies.auditing import audit
 from repgames.studies.papers.jurca_faltings import formulas, points, probes
 from repgames.studies.papers.jurca_faltings.paper import PAPER
 
 VERDICTS = {
-    "holds": "table-1 section-4.2-minimax figure-2 section-4.2-best prop-1 prop-3 lemma-1 "
-    "section-5-commitment theorem-1-count section-5-penalty section-6-exposure",
+    "holds": "table-1 section-4.2-minimax figure-2 section-4.2-best prop-1 lemma-1 "
+    "section-5-commitment theorem-1-count section-6-exposure",
     "corrected": "section-4.2-stage prop-3-any-ppe",
     "fails": "section-4.2-product prop-2 theorem-1",
     "partial": "section-4.2-folk section-4.2-pizza footnote-5 section-5-bound section-5-one-test "
-    "figure-3 section-6-errors",
+    "figure-3 section-6-errors prop-3 section-5-penalty",
 }
-SLOW = ("section-4.2-folk", "prop-2", "prop-3-any-ppe")
+SLOW = ("section-4.2-folk", "prop-3-any-ppe")
 
 
 @pytest.fixture(scope="module")
@@ -58,23 +59,51 @@ def test_the_stage_has_subgame_perfect_equilibria_with_trade(rerun):
 
 def test_staying_out_hides_the_providers_strategy(claims, cli):
     (found,) = claims["section-4.2-product"].violations
-    assert "do under 'out'" in found.engine
+    assert "'out' fixes it" in found.engine
     shown = cli(*shlex.split(found.command)[1:]).out
     assert all(signal in shown for signal in points.stage({}).tree.signals)
 
 
-def test_with_a_small_penalty_only_reports_of_0_sustain_trade(rerun):
-    own, silent = rerun("prop-2", 1)
-    assert [0.9799, 0.191] in [pytest.approx(vertex) for vertex in own["inner"]]
-    assert silent["outer"] == [pytest.approx([0.8, 0], abs=1e-6)]
+def test_proposition_2_fails_with_a_penalty_above_the_price(claims, rerun):
+    assert len(claims["prop-2"].violations) == 2
+    for position, violation in enumerate(claims["prop-2"].violations):
+        game = points.deterring(violation.point)
+        (found,) = rerun("prop-2", position)
+        assert found["equilibrium"]
+        assert F(found["value"][1]) > formulas.pair(formulas.EFFICIENT, game)[1]
 
 
-def test_at_the_defaults_a_higher_fine_cuts_off_part_of_the_frontier(rerun):
-    first, second = rerun("prop-2")
-    own, silent = np.array(first["inner"]), np.array(second["outer"])
-    # Along some direction in which both gain, an equilibrium lies beyond every silent one.
-    directions = np.array([np.linspace(0, 1, 2001), np.linspace(1, 0, 2001)])
-    assert max((own @ directions).max(axis=0) - (silent @ directions).max(axis=0)) > 1e-4
+def test_the_ceiling_without_reports_of_0_agrees_with_the_payoff_set():
+    # At this fine she never reports 0 on the path of a PPE.
+    game = points.stage({"delta": "7/10", "eps": 20})
+    _, high = solvers.payoff_set(game, within_stage="nash", tolerance="1e-4").best("Provider")
+    assert probes.silent_ceiling(game) == F(19, 100) == pytest.approx(high, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    "point", [{"delta": "3/4"}, {"delta": "19/20"}, {"delta": "7/10", "u": 10, "rho": 7}]
+)
+def test_no_ceiling_is_claimed_for_patient_players(point):
+    assert probes.silent_ceiling(points.stage(point)) is None
+    (claim,) = audit("jurca-faltings/prop-2").claims
+    assert all(each.source == "witness" for each in claim.evidence)
+    with pytest.raises(RepgamesError, match="lower discount factor"):
+        audit("jurca-faltings/prop-2", settings=point)
+
+
+def test_an_exact_equilibrium_has_more_false_reports_than_the_bound():
+    blame = ({**CHEATING, "effort": "e1", "report high": "0"}, ["high 0"])
+    cheat, trust = (CHEATING, ["low 1"]), ({**HONEST, "report low": "1"}, ["high 1", "l"])
+    rounds, game = [blame, cheat, trust, trust, trust, cheat, trust], points.stage({})
+    states = {"no trade": {"play": NO_TRADE}}
+    for i, (play, expected) in enumerate(rounds):
+        onward = dict.fromkeys(expected, str(min(i + 1, len(rounds) - 1)))
+        moves = dict.fromkeys(game.tree.signals, "no trade") | onward
+        states[str(i)] = {"play": play, "next": moves}
+    machine = automaton("0", states)
+    assert solvers.check(game, machine).equilibrium
+    shares = solvers.frequencies(game, machine).discounted.signals
+    assert shares["low 1"] < formulas.gamma(game) < shares["low 1"] + shares["high 0"]
 
 
 def test_false_reports_of_both_kinds_exceed_the_bound(rerun):
