@@ -6,7 +6,7 @@ import numpy as np
 
 from repgames.solvers.sets.simplex import Floats, Indices
 
-_MOST_DENSE = 250
+_MOST_DENSE = 99  # From 100 rows OpenBLAS starts threads, which crawl on a busy machine.
 
 
 def fixed_point(
