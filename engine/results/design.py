@@ -31,7 +31,7 @@ class Design(Result):
     headings: Mapping[str, Cell]
     options: Sequence[Mapping[str, Cell]]
     check: Check | None
-    command: str = ""
+    command: str | None = None
     details: tuple[Table, ...] = ()
     notes: tuple[Cell, ...] = ()
 
@@ -66,6 +66,6 @@ class Design(Result):
             "answer": jsonable(self.answer),
             "options": jsonable(self.options),
             "notes": jsonable(self.notes),
-            "command": self.command or None,
+            "command": self.command,
             "check": self.check.to_json() if self.check else None,
         }

@@ -208,6 +208,6 @@ def recommend(
         headline=headline,
         answer=answer,
         check=chosen.check if chosen else None,
-        command=chosen.command if chosen else "",
+        command=chosen.command if chosen else None,
         **rest,
     )
