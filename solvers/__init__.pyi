@@ -11,9 +11,9 @@ from .repeated.simulate import simulate as simulate
 from .sets.certificates import attain as attain
 from .sets.frequency import signal_frequency as signal_frequency
 from .sets.payoff_set import payoff_set as payoff_set
+from .sets.payoff_set import payoff_sets as payoff_sets
 from .stage.correlated import correlated as correlated
 from .stage.dominance import dominance as dominance
 from .stage.minmax import minmax as minmax
 from .stage.nash import nash as nash
 from .stage.solve import solve as solve
-from .sets.payoff_set import payoff_sets as payoff_sets

@@ -2,9 +2,9 @@ from .auditing import audit as audit
 from .design.entrance_fee import design_fee as design_fee
 from .design.missing_feedback import design_missing as design_missing
 from .design.ratings import design_ratings as design_ratings
+from .design.weights import design_weights as design_weights
 from .design.window import design_window as design_window
 from .reporting import report as report
 from .reproduction import reproduce as reproduce
 from .sweeps.run import sweep as sweep
 from .sweeps.store import read_sweep as read_sweep
-from .design.weights import design_weights as design_weights

@@ -2,7 +2,6 @@ import itertools
 from fractions import Fraction as F
 
 import pytest
-from support.random_games import random_tree
 
 from repgames import games
 from repgames.engine import Game, LimitError, chance, expression, leaf, move
@@ -10,6 +9,7 @@ from repgames.engine.behavior import expected_payoffs, pure_behavior
 from repgames.engine.expressions import evaluate
 from repgames.engine.nodes import Chance, Leaf
 from repgames.engine.symbolic import from_sympy, tidy, to_sympy
+from support.random_games import random_tree
 
 
 def walked(node, choice):

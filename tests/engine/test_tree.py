@@ -3,7 +3,6 @@ from fractions import Fraction as F
 
 import numpy as np
 import pytest
-from support.random_games import random_tree
 
 from repgames import games
 from repgames.engine import (
@@ -17,6 +16,7 @@ from repgames.engine import (
     move,
     simultaneous,
 )
+from support.random_games import random_tree
 
 END = leaf(0, 0)
 
