@@ -21,6 +21,7 @@ from repgames.solvers.sets import machines
 from repgames.solvers.sets.payoff_set import TOLERANCE, read_tolerance, witness
 from repgames.solvers.sets.sandwich import Bounds, Goal, squeeze
 from repgames.solvers.sets.setting import Setting
+from repgames.solvers.sets.thresholds import guarded
 
 
 @takes_game
@@ -49,7 +50,7 @@ def signal_frequency(
         if name not in known:
             raise RepgamesError(unknown("signal", name, known))
     setting = Setting.of(game, within_stage, frozenset(map(known.index, names)))
-    bounds = squeeze(setting, goal, deadline)
+    bounds = guarded(lambda at: squeeze(at, goal, deadline), setting, goal)
     lower = best = None
     if bounds.machine:
         machine = machines.reachable(bounds.machine, [int(bounds.inner[:, -1].argmax())])

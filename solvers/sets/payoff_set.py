@@ -22,6 +22,7 @@ from repgames.solvers.sets import abreu_sannikov, machines, polygons
 from repgames.solvers.sets.fudenberg_levine import mixed_bound
 from repgames.solvers.sets.sandwich import OUT_OF_PRECISION, Bounds, Goal, squeeze
 from repgames.solvers.sets.setting import Setting
+from repgames.solvers.sets.thresholds import guarded
 
 TOLERANCE = 1e-4
 _LEAST_TOLERANCE = Fraction(1, 10**8)
@@ -48,11 +49,18 @@ def payoff_set(
     """
     deadline, goal = Deadline(time_limit), Goal(Bounds.gap, read_tolerance(tolerance), progress)
     setting = Setting.of(game, within_stage)
-    bounds, method = None, "Abreu and Sannikov"
-    if abreu_sannikov.applies(setting):
-        bounds = abreu_sannikov.abreu_sannikov(setting, goal, deadline)
-    if bounds is None or bounds.stopped == OUT_OF_PRECISION:
-        bounds, method = squeeze(setting, goal, deadline), "Abreu, Pearce and Stacchetti"
+    methods = []
+
+    def search(at: Setting) -> Bounds:
+        if abreu_sannikov.applies(at):
+            bounds = abreu_sannikov.abreu_sannikov(at, goal, deadline)
+            if bounds is not None and bounds.stopped != OUT_OF_PRECISION:
+                methods.append("Abreu and Sannikov")
+                return bounds
+        methods.append("Abreu, Pearce and Stacchetti")
+        return squeeze(at, goal, deadline)
+
+    bounds = guarded(search, setting, goal)
     corners = polygons.hull(bounds.inner, polygons.RESOLUTION / 4)
     found = witness(setting, machines.reachable(bounds.machine, corners.tolist()))
     inner = _above_minmax(setting, found.values[: len(corners)] if found else ())
@@ -63,7 +71,7 @@ def payoff_set(
     return PayoffSet(
         game=game,
         within_stage=within_stage,
-        method=method,
+        method=methods[0],
         inner=inner,
         outer=outer,
         gap=gap,
