@@ -69,9 +69,8 @@ def enumeration_against_pygambit() -> Row:
 
 
 def pure_against_pygambit() -> Row:
-    trees = [
-        private_types(8) for _ in range(4)
-    ]  # A fresh one each time: a tree caches its sequences.
+    # A fresh tree for each run, since a tree caches its sequences.
+    trees = [private_types(8) for _ in range(4)]
     peer, found = solvers.to_pygambit(trees[0]), []
     theirs = seconds(lambda: found.extend(pygambit.nash.enumpure_solve(peer).equilibria), 1)
     ours = seconds(lambda: solvers.nash(trees.pop(), pure=True))

@@ -1,4 +1,4 @@
-"""What every command refuses before it starts: a repeated flag, and a file that would be lost."""
+"""What every command refuses before it starts: a repeated flag, or a file lost or unwritable."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperCommand, TyperOption
 
 from repgames.engine.errors import RepgamesError, quote
+from repgames.exports.atomic import check_writable
 
 _WRITING_FLAGS = ("-o", "--plot", "--table")
 
@@ -33,6 +34,8 @@ class _Command(TyperCommand):
             if flag in _WRITING_FLAGS and ctx.params[option.name]
         }
         _refuse_losses(ctx.params.get("game"), written)
+        for path in written.values():
+            check_writable(path)
         return super().invoke(ctx)
 
 

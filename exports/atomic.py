@@ -43,6 +43,17 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
                 draft.unlink()
 
 
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse now, before any long work, a path that plainly cannot be made."""
+    with write_errors(path):
+        if not os.path.exists(path):
+            folder = next(each for each in Path(path).absolute().parents if each.exists())
+            if not folder.is_dir():
+                raise NotADirectoryError
+            if not os.access(folder, os.W_OK):
+                raise PermissionError("Permission denied")
+
+
 @contextlib.contextmanager
 def write_errors(path: str | os.PathLike[str]) -> Iterator[None]:
     """Turn the system's refusal to write `path` into a message."""

@@ -98,7 +98,7 @@ def sweep(
         "weak": weak,
         "within_stage": within_stage and within_stage.value,
     }
-    with _progress_bar() as progress:
+    with _resume_hint(output), _progress_bar() as progress:
         done = studies.sweep(
             game,
             analysis or ("check" if automaton else "solve"),
@@ -122,6 +122,15 @@ def sweep(
         exports.write(done.chart(*column or ()), plot, **style)
         say(f"wrote {plot}")
     raise typer.Exit(done.exit_status)
+
+
+@contextlib.contextmanager
+def _resume_hint(output: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        say(f"interrupted: {output} is incomplete; run the same command again to resume")
+        raise
 
 
 @contextlib.contextmanager

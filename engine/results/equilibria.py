@@ -257,9 +257,12 @@ class Equilibria(Result):
         columns = ("Outcome", "Play on the path", *self._payoff_columns(), "Equilibria")
         return Table(title, columns, tuple(rows), (*self._notes(), *self._keys()))
 
+    @property
+    def _movers(self) -> list[int]:
+        return [player for player, infosets in enumerate(self.game.tree.infosets_of) if infosets]
+
     def _profile_table(self, title: str, grouped: bool) -> Table:
-        owned = self.game.tree.infosets_of
-        movers = [player for player, infosets in enumerate(owned) if infosets]
+        movers = self._movers
         rows = []
         for outcome, position in self._listed:
             each = self[position]

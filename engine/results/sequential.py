@@ -79,8 +79,13 @@ class SequentialEquilibria(Equilibria):
         claim, *others = super()._notes()
         sets = [", ".join(str(position + 1) for position in each) for each in self.continua]
         shown = "; ".join(f"{{{each}}}" for each in sets[:12]) + ("; ..." if sets[12:] else "")
-        joined = f"A continuum of equilibrium outcomes joins the equilibria in each of: {shown}."
-        return (claim, *([joined] if sets else []), *others)
+        joined = (
+            f"Paths of further equilibria connect those in each of: {shown}. Not every mixture of "
+            "them need be an equilibrium."
+        )
+        spared = f"None is rejected by {REFINEMENTS[self.refine]}." if self.refine else ""
+        extra = (joined if sets else "", "" if self.rejected else spared)
+        return (claim, *filter(None, extra), *others)
 
     def _belief_tables(self) -> tuple[Table, ...]:
         rows: list[tuple[Cell, ...]] = []
@@ -103,23 +108,21 @@ class SequentialEquilibria(Equilibria):
         return (table,) if rows else ()
 
     def _rejection_tables(self) -> tuple[Table, ...]:
-        if not self.refine:
+        if not (self.refine and self.rejected):
             return ()
-        title = f"Rejected by {REFINEMENTS[self.refine]}"
-        if not self.rejected:
-            return (Table(f"{title}: none"),)
-        shown = self.rejected[:_MOST_ROWS]
-        rows = []
+        title, shown = f"Rejected by {REFINEMENTS[self.refine]}", self.rejected[:_MOST_ROWS]
+        rows: list[tuple[Cell, ...]] = []
         for number, each in enumerate(shown, 1):
-            play, payoffs = each.equilibrium.play(self.game.tree.infosets), each.equilibrium.payoffs
-            rows.append((f"R{number}", play, *payoffs, each.type, each.message))
+            play = (self._strategy_cell(each.equilibrium, player) for player in self._movers)
+            rows.append((f"R{number}", *play, *each.equilibrium.payoffs, each.type, each.message))
         alike: dict[str, list[str]] = {}
         for number, each in enumerate(shown, 1):
             alike.setdefault(each.reason, []).append(f"R{number}")
         notes = [f"{', '.join(numbers)}: {reason}." for reason, numbers in alike.items()]
         if len(shown) < len(self.rejected):
             notes.append(f"The table stops after {_MOST_ROWS} rows; --json has them all.")
-        columns = ("No.", "Play", *self._payoff_columns(), "Type", "Message")
+        movers = (self.game.players[player] for player in self._movers)
+        columns = ("No.", *movers, *self._payoff_columns(), "Type", "Message")
         return (Table(title, columns, tuple(rows), tuple(notes)),)
 
 

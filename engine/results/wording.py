@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from repgames.engine.numbers import fraction_text, rounded_text
-from repgames.engine.tables import Cell, Phrase
+from repgames.engine.tables import Cell, Phrase, Significant
 
 
 def brief(number: Fraction | float) -> str:
@@ -23,4 +23,5 @@ def lottery_cell(lottery: Mapping[str, Fraction | float]) -> Cell:
     possible = {name: weight for name, weight in lottery.items() if weight}
     if len(possible) == 1:
         return next(iter(possible))
-    return Phrase.join(" + ", (Phrase(weight, f" [{name}]") for name, weight in possible.items()))
+    parts = (Phrase(Significant(weight), f" [{name}]") for name, weight in possible.items())
+    return Phrase.join(" + ", parts)

@@ -79,11 +79,23 @@ def latex_slides(tables: Sequence[Table], style: Style) -> str:
             "slides.tex",
             style,
             title=Latex(cells.write(group.title)),
-            pages=_pages(group, cells) or [[]],
-            notes=[Latex(cells.write(note)) for note in group.notes],
+            frames=list(_frames(group, cells)),
         )
         for group in _captioned(list(grouped(tables, cells)))
     )
+
+
+def _frames(group: Group, cells: LatexCells) -> Iterator[tuple[list[Block], list[Latex]]]:
+    """The blocks and the notes of each frame. Long notes get frames of their own."""
+    *pages, last = _pages(group, cells) or [[]]
+    yield from ((blocks, []) for blocks in pages)
+    notes = [Latex(cells.write(note)) for note in group.notes]
+    lines = [_note_lines(replace(group, notes=(note,)), cells.style) for note in group.notes]
+    if last and sum(lines) > _SLIDE_LINES / 2:
+        yield last, []
+        last = []
+    for first, end in _runs(lines, _SLIDE_LINES):
+        yield last, notes[first:end]
 
 
 def _captioned(groups: list[Group]) -> list[Group]:

@@ -112,5 +112,11 @@ def test_ctrl_c_stops_a_sweep_quietly(tmp_path):
         while run.poll() is None and not (path.exists() and path.stat().st_size > 500):
             time.sleep(0.05)
         os.killpg(run.pid, signal.SIGINT)
-        assert b"Traceback" not in run.communicate(timeout=30)[1]
-    assert run.returncode == 130
+        said = run.communicate(timeout=30)[1]
+    assert run.returncode == 130 and b"Traceback" not in said and b"to resume" in said
+
+
+def test_an_unwritable_path_is_refused_before_the_work(cli, tmp_path):
+    (tmp_path / "file").touch()
+    run = cli("payoff-set", "jurca-faltings", "--plot", tmp_path / "file" / "plot.pdf")
+    assert (run.status, run.out) == (2, "") and "a file stands where" in run.err

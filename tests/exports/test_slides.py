@@ -25,3 +25,11 @@ def test_a_refinement_picks_the_concept_for_a_highlight(cli, examples, tmp_path)
     path, game = tmp_path / "tree.svg", examples / "beer-quiche.yaml"
     assert cli("export", game, "--refine", "d1", "--highlight", 1, "-o", path).status == 0
     assert "[9/10]" in path.read_text()
+
+
+def test_long_notes_get_frames_of_their_own():
+    notes = tuple(f"Note {number}: " + "word " * 40 for number in range(30))
+    written = exports.render(Table("Short", ("x",), ((1,),), notes), "latex", slides=True)
+    table, *others = written.split(r"\begin{frame}")[1:]
+    assert "Note" not in table and sum(frame.count("Note") for frame in others) == 30
+    assert max(frame.count("Note") for frame in others) < 10
