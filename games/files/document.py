@@ -6,7 +6,6 @@ alias shares its anchor's value instead of copying it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +14,9 @@ import yaml
 from repgames.engine.errors import LimitError, quote
 from repgames.engine.limits import AUTOMATON_STATES, EXPRESSION_CHARACTERS, TREE_NODES
 from repgames.engine.nodes import check_depth
+from repgames.games.files.lookahead import more_entries_than
 from repgames.games.files.source import Faults
-from repgames.games.files.yaml_events import events
+from repgames.games.files.yaml_events import as_yaml, events
 
 # More than the largest tree needs.
 MOST_VALUES = 25_000_000
@@ -29,6 +29,7 @@ _TOO_LONG = (
     f"this is over the limit of {AUTOMATON_STATES:,} (2^22) states or other entries; "
     "use a shorter memory or a smaller game"
 )
+_LONG_MAPPING = 1_000  # After so many entries, the rest are counted before they are parsed.
 _MOST_MERGED = 5_000_000
 _OUTER_LEVELS = 5  # Room for the mappings above a tree and within a leaf.
 _HARMLESS_TAGS = {None, "!"} | {
@@ -79,37 +80,42 @@ class _Open:
     line: int
     anchor: str | None = None
     in_brackets: bool = False
+    is_mapping: bool = False
+    column: int = 0
 
 
 def parse(text: str, faults: Faults) -> Item:
     """The one document in `text`."""
-    return _Composer(faults).read(events(text, faults))
+    return _Composer(as_yaml(text), faults).read()
 
 
 class _Composer:
-    def __init__(self, faults: Faults) -> None:
-        self.faults = faults
+    def __init__(self, text: str, faults: Faults) -> None:
+        self.text, self.faults = text, faults
         self.anchors: dict[str, Item | None] = {}
         self.merged = 0
 
-    def read(self, stream: Iterator[Any]) -> Item:
+    def read(self) -> Item:
         stack = [_Open([], 1)]
         texts: dict[str, str] = {}  # One copy of each word: a large file has few distinct ones.
         previous: Any = None
-        for count, event in enumerate(stream):
+        for count, event in enumerate(events(self.text, self.faults)):
             kind, line = type(event), event.start_mark.line + 1
             if kind is yaml.ScalarEvent:
                 item = Item(texts.setdefault(event.value, event.value), line, 1, not event.style)
                 item.glued = stack[-1].in_brackets and _glued(previous, event)
                 if event.tag or event.anchor:
                     self._properties(event, item)
+                if len(stack[-1].items) == 2 * _LONG_MAPPING:
+                    self._look_ahead(stack[-1], event)
                 stack[-1].items.append(item)
             elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
                 self._properties(event, None)
-                stack.append(_Open([], line, event.anchor, event.flow_style))
+                mapping, column = kind is yaml.MappingStartEvent, event.end_mark.column
+                stack.append(_Open([], line, event.anchor, event.flow_style, mapping, column))
                 self._check_nesting(len(stack), line)
             elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
-                item = self._close(stack.pop(), kind is yaml.MappingEndEvent)
+                item = self._close(stack.pop())
                 stack[-1].items.append(item)
             elif kind is yaml.AliasEvent:
                 stack[-1].items.append(self._alias(event.anchor, line))
@@ -119,6 +125,14 @@ class _Composer:
                 self.faults.over_limit(stack[-1].line, _TOO_LONG)
             previous = event
         return self._only(stack[0].items)
+
+    def _look_ahead(self, opened: _Open, key: Any) -> None:
+        """Refuse a mapping that is too long now, not after half a minute of parsing."""
+        mark, most = key.start_mark, AUTOMATON_STATES - _LONG_MAPPING
+        # A key that follows "? " does not show the mapping's indentation.
+        readable = opened.is_mapping and (opened.in_brackets or mark.column == opened.column)
+        if readable and more_entries_than(most, self.text, mark, in_brackets=opened.in_brackets):
+            self.faults.over_limit(opened.line, _TOO_LONG)
 
     def _only(self, documents: list[Item]) -> Item:
         documents = [document for document in documents if not document.is_null]
@@ -150,9 +164,9 @@ class _Composer:
             self.faults.stop(line, f"the alias {quote('*' + anchor)} is inside its own anchor")
         return Item(item.value, line, item.size, item.bare)
 
-    def _close(self, opened: _Open, is_mapping: bool) -> Item:
+    def _close(self, opened: _Open) -> Item:
         size = min(1 + sum([item.size for item in opened.items]), 4 * MOST_VALUES)
-        if is_mapping:
+        if opened.is_mapping:
             item = Item(self._mapping(opened), opened.line, size - len(opened.items) // 2)
         else:
             item = Item(opened.items, opened.line, size)

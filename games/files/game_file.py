@@ -7,7 +7,7 @@ import re
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any
 
-from repgames.engine.automata import Automaton, check_states
+from repgames.engine.automata import Automaton
 from repgames.engine.errors import GameError, LimitError, RepgamesError, quote
 from repgames.engine.expressions import Condition, Value
 from repgames.engine.game import About, Game
@@ -35,7 +35,6 @@ def read_game_file(text: str, settings: Mapping[str, ValueLike], faults: Faults)
     if len(text) > 10 * TREE_NODES:  # Parsing so much takes a minute, and counting a second.
         try:
             check_size(sum(1 for _ in _NODE_MARK.finditer(text)))
-            check_states(text.count("play:") + text.count('"play":'))
         except LimitError as error:
             faults.over_limit(0, error)
     return _Reader(parse(text, faults), faults).game(settings)

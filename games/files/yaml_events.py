@@ -65,9 +65,7 @@ _LOADER = getattr(yaml, "CBaseLoader", _DeepLoader)
 
 
 def events(text: str, faults: Faults) -> Iterator[Any]:
-    """The events of `text`, which may be JSON."""
-    if _JSON_START.match(text):
-        text = _json_as_yaml(text)
+    """The events of `text`."""
     try:
         yield from _at_any_depth(text)
     except yaml.MarkedYAMLError as error:
@@ -89,8 +87,10 @@ def _at_any_depth(text: str) -> Iterator[Any]:
         yield from itertools.islice(iter(_DeepLoader(text).get_event, None), given, None)
 
 
-def _json_as_yaml(text: str) -> str:
+def as_yaml(text: str) -> str:
     """JSON is YAML but for its tabs, its editors' comments, and its escapes for rare characters."""
+    if not _JSON_START.match(text):
+        return text
     text = _JSON_COMMENT.sub("", text)
     text = _JSON_ESCAPE.sub(lambda m: json.loads(f'"{m[1]}"') if m[1] else m[0], text)
     return text.replace("\t", " ")
