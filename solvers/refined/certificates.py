@@ -68,18 +68,46 @@ def products(bounds: Sequence[Bound], most: int, degree: int) -> list[Bound]:
     return [reduce(_times, group) for group in itertools.islice(groups, _MOST_PRODUCTS)]
 
 
-def contradict(bounds: Sequence[Bound], deadline: Deadline) -> bool:
-    """Is there a certificate among these bounds as they are?"""
-    kept, count = [*bounds, _bound({0: 1}, 0, True)], 0
-    while count != (count := len(kept)):  # A bound is of no use if none can cancel a term of it.
-        cancelled = {~sign for sign in set[int]().union(*(each.signs for each in kept))}
-        kept = [each for each in kept if each.signs <= cancelled]
+class Certificates:
+    """Looks for certificates, and keeps them: one needs few bounds, and so serves many systems."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self.deadline = deadline
+        self._found: list[frozenset[Bound]] = []
+        self._failed: list[frozenset[Bound]] = []
+
+    def contradict(self, bounds: Sequence[Bound]) -> bool:
+        """Is there a certificate among these bounds as they are?"""
+        kept = _useful([*bounds, _bound({0: 1}, 0, True)])
+        key = frozenset(kept)
+        if any(map(key.issuperset, self._found)):
+            return True
+        if not any(each.strict for each in kept) or any(map(key.issubset, self._failed)):
+            return False
+        if used := _certificate(kept, self.deadline):
+            self._found.append(used)
+        else:
+            self._failed.append(key)
+        return bool(used)
+
+
+def _useful(bounds: list[Bound]) -> list[Bound]:
+    """A bound is of no use if none can cancel a term of it."""
+    count = 0
+    while count != (count := len(bounds)):
+        cancelled = {~sign for sign in set[int]().union(*(each.signs for each in bounds))}
+        bounds = [each for each in bounds if each.signs <= cancelled]
+    return bounds
+
+
+def _certificate(bounds: Sequence[Bound], deadline: Deadline) -> frozenset[Bound]:
+    """The bounds that have weight in a certificate; none if there is no certificate."""
     rows: dict[int, dict[int, int]] = {}
-    for column, each in enumerate(kept):
+    for column, each in enumerate(bounds):
         for monomial, value in each.terms:
             rows.setdefault(monomial, {})[column] = value
-    positive = {column: 1 for column, each in enumerate(kept) if each.strict}
-    equal: list[Constraint] = [*((row, 0) for row in rows.values()), (positive, 1)]
-    return bool(positive) and (
-        maximise([0] * len(kept), equal=equal, deadline=deadline).status == "optimal"
-    )
+    positive = [int(each.strict) for each in bounds]
+    equal: list[Constraint] = [(row, 0) for row in rows.values()]
+    # Put so, the program always has an optimum, which is far quicker to prove than infeasibility.
+    best = maximise(positive, at_most=[(positive, 1)], equal=equal, deadline=deadline)
+    return frozenset(itertools.compress(bounds, best.point) if best.value else ())

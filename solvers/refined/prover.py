@@ -7,17 +7,15 @@ miss a proof, but never finds a false one. Sample points show at once that most 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from repgames.engine.limits import Deadline
-from repgames.solvers.refined.certificates import bound, contradict, products
+from repgames.solvers.refined.certificates import Bound, Certificates, bound, products
 from repgames.solvers.refined.polynomials import Polynomial, solving
 
-_POINTS_AFTER_SOLVING = 200
 _MOST_WASTED = 1_000
-
-# A polynomial, and the signs that it may have.
-_Fact: TypeAlias = tuple[Polynomial, frozenset[int]]
+_ANY_SIGN = frozenset({-1, 0, 1})
 
 
 class Atom(NamedTuple):
@@ -27,7 +25,7 @@ class Atom(NamedTuple):
     signs: frozenset[int]
 
     def negated(self) -> Atom:
-        return Atom(self.polynomial, frozenset({-1, 0, 1}) - self.signs)
+        return Atom(self.polynomial, _ANY_SIGN - self.signs)
 
 
 ZERO_SIGN = frozenset({0})
@@ -41,6 +39,40 @@ SIGNS = {
 }
 
 
+class _Form:
+    """A polynomial that leads with 1, or is 0, and what thousands of proofs ask about it."""
+
+    def __init__(self, polynomial: Polynomial, points: Sequence[Sequence[Any]]) -> None:
+        self.polynomial, self.points = polynomial, points
+        self.factors: list[tuple[_Form, int]] | None = None
+        self.solved: dict[_Form, tuple[_Form, int]] = {}
+        self._bounds: dict[tuple[int, bool], Bound] = {}
+
+    @cached_property
+    def images(self) -> list[Polynomial]:
+        return solving(self.polynomial)
+
+    @cached_property
+    def _masks(self) -> dict[int, int]:
+        masks = {-1: 0, 0: 0, 1: 0}
+        for bit, point in enumerate(self.points):
+            value = self.polynomial(*point)
+            masks[1 if value > 0 else -1 if value < 0 else 0] |= 1 << bit
+        return masks
+
+    def where(self, signs: frozenset[int]) -> int:
+        return sum(self._masks[sign] for sign in signs)
+
+    def bound(self, sign: int, strict: bool) -> Bound:
+        if (sign, strict) not in self._bounds:
+            self._bounds[sign, strict] = bound(self.polynomial * sign, strict)
+        return self._bounds[sign, strict]
+
+
+# The signs that each polynomial may have.
+_Facts: TypeAlias = dict[_Form, frozenset[int]]
+
+
 class Prover:
     """`points` lie in the domain, and `domain` holds atoms that are true throughout it."""
 
@@ -49,123 +81,132 @@ class Prover:
         self.domain: list[Atom] = []
         self.polynomials: list[Polynomial] = []
         self._wasted = 0
-        self._numbers: dict[str, int] = {}
-        self._masks: dict[int, dict[int, int]] = {}
+        self._forms: dict[str, _Form] = {}
+        self._numbers: dict[_Form, int] = {}
+        self._numbered: list[_Form] = []
         self._proved: dict[frozenset[Atom], bool] = {}
-        self._refuted: list[frozenset[Atom]] = []
-        self._clashing: dict[frozenset[tuple[str, frozenset[int]]], bool] = {}
+        self._refuted: dict[Atom, list[frozenset[Atom]]] = {}  # Each under one of its atoms.
+        self._clashing: dict[frozenset[tuple[_Form, frozenset[int]]], bool] = {}
+        self._certificates = Certificates(deadline)
 
     def atom(self, polynomial: Polynomial, relation: str) -> Atom:
         """The atom that compares `polynomial` with 0; its multiples share its number."""
-        signs = SIGNS[relation]
-        if not polynomial.is_zero():
-            leading = polynomial.leading_coefficient()
-            polynomial = polynomial / leading
-            signs = signs if leading > 0 else frozenset(-sign for sign in signs)
-        number = self._numbers.setdefault(str(polynomial), len(self.polynomials))
+        form, sign = self._form(polynomial)
+        number = self._numbers.setdefault(form, len(self.polynomials))
         if number == len(self.polynomials):
-            self.polynomials.append(polynomial)
-        return Atom(number, signs)
+            self.polynomials.append(form.polynomial)
+            self._numbered.append(form)
+        return Atom(number, _times(SIGNS[relation], sign))
 
     def where(self, atom: Atom) -> int:
         """The sample points at which `atom` holds, as bits."""
-        if atom.polynomial not in self._masks:
-            masks, polynomial = {-1: 0, 0: 0, 1: 0}, self.polynomials[atom.polynomial]
-            for bit, point in enumerate(self.points):
-                masks[_sign_at(polynomial, point)] |= 1 << bit
-            self._masks[atom.polynomial] = masks
-        return sum(self._masks[atom.polynomial][sign] for sign in atom.signs)
+        return self._numbered[atom.polynomial].where(atom.signs)
 
     def impossible(self, atoms: Iterable[Atom]) -> bool:
         """True only if no point of the domain meets all of `atoms`."""
-        key, shared = frozenset(atoms), (1 << len(self.points)) - 1
-        for atom in key:
-            shared &= self.where(atom)
-        if shared:
-            return False
+        key = frozenset(atoms)
         if key not in self._proved:
+            if self._witnessed(map(self.where, key)):
+                return False
             self.deadline.check()
-            self._proved[key] = any(known <= key for known in self._refuted) or self._refute(key)
+            known = (each for atom in key for each in self._refuted.get(atom, ()))
+            self._proved[key] = any(map(key.issuperset, known)) or self._refute(key)
         return self._proved[key]
 
+    def start_afresh(self) -> None:
+        """Allow long proofs again. They stop after many have failed, as they will on hard cases."""
+        self._wasted = 0
+
+    def _form(self, polynomial: Polynomial) -> tuple[_Form, int]:
+        """The form of which `polynomial` is a multiple, and the sign of that multiple."""
+        leading = 1 if polynomial.is_zero() else polynomial.leading_coefficient()
+        monic = polynomial / leading
+        if (name := str(monic)) not in self._forms:
+            self._forms[name] = _Form(monic, self.points)
+        return self._forms[name], 1 if leading > 0 else -1
+
+    def _witnessed(self, masks: Iterable[int]) -> bool:
+        shared = (1 << len(self.points)) - 1
+        for mask in masks:
+            shared &= mask
+        return bool(shared)
+
     def _refute(self, key: frozenset[Atom]) -> bool:
-        if proved := self._contradictory(sorted(key, key=lambda atom: atom.polynomial)):
-            self._refuted.append(key)
+        atoms = sorted(key, key=lambda atom: atom.polynomial)
+        if (proved := self._contradictory(atoms)) and atoms:
+            self._refuted.setdefault(atoms[-1], []).append(key)
         return proved
 
     def _contradictory(self, atoms: list[Atom]) -> bool:
-        signs: dict[int, frozenset[int]] = {}
-        for number, allowed in (*atoms, *self.domain):
-            signs[number] = signs.get(number, allowed) & allowed
-        if not all(signs.values()):
+        stated = _merged((self._numbered[n], signs) for n, signs in (*atoms, *self.domain))
+        facts: _Facts = {}
+        for form, allowed in self._eliminated(stated).items():
+            if not form.polynomial.is_constant():
+                facts[form] = allowed
+            elif (0 if form.polynomial.is_zero() else 1) not in allowed:
+                return True
+        if not all(facts.values()):
             return True
-        facts = _eliminated([(self.polynomials[n], allowed) for n, allowed in signs.items()])
-        if any(p.is_constant() and _sign(p) not in allowed for p, allowed in facts):
-            return True
-        facts = [fact for fact in facts if not fact[0].is_constant()]
         # Different atoms often leave the same facts once their equations are solved.
-        key = frozenset((str(polynomial), allowed) for polynomial, allowed in facts)
+        key = frozenset(facts.items())
         if key not in self._clashing:
-            self._clashing[key] = self._clash(facts)
+            self._clashing[key] = bool(facts) and self._clash(facts)
         return self._clashing[key]
 
-    def _clash(self, facts: list[_Fact]) -> bool:
-        if not facts or _clash_of_factors(facts):
-            return bool(facts)
-        points = self.points[:_POINTS_AFTER_SOLVING]
-        if any(all(_sign_at(p, at) in allowed for p, allowed in facts) for at in points):
+    def _eliminated(self, stated: _Facts) -> _Facts:
+        """The facts after solving each equation that gives a variable in terms of the others."""
+        facts = list(stated.items())
+        for position in range(len(facts)):
+            equation, allowed = facts[position]
+            if allowed == ZERO_SIGN and equation.images:
+                facts = [self._put(equation, form, signs) for form, signs in facts]
+        return _merged(facts)
+
+    def _put(
+        self, equation: _Form, form: _Form, signs: frozenset[int]
+    ) -> tuple[_Form, frozenset[int]]:
+        if form not in equation.solved:
+            equation.solved[form] = self._form(form.polynomial.compose(*equation.images))
+        image, sign = equation.solved[form]
+        return image, _times(signs, sign)
+
+    def _clash(self, facts: _Facts) -> bool:
+        if any(self._signs_by_factors(form, facts).isdisjoint(facts[form]) for form in facts):
+            return True
+        if self._witnessed(form.where(allowed) for form, allowed in facts.items()):
             return False
         bounds = [
-            bound(p * sign, 0 not in allowed)
-            for p, allowed in facts
+            form.bound(sign, 0 not in allowed)
+            for form, allowed in facts.items()
             for sign in (1, -1)
             if -sign not in allowed
         ]
-        degree = max(2, *(int(polynomial.total_degree()) for polynomial, _ in facts))
+        degree = max(2, *(int(form.polynomial.total_degree()) for form in facts))
         for most in range(1, min(degree, 3) + 1):
             further = products(bounds, most, degree)
-            if contradict([*bounds, *further], self.deadline):
+            if self._certificates.contradict([*bounds, *further]):
                 return True
             self._wasted += len(further)
             if self._wasted > _MOST_WASTED:
                 break
         return False
 
-    def start_afresh(self) -> None:
-        """Allow long proofs again. They stop after many have failed, as they will on hard cases."""
-        self._wasted = 0
+    def _signs_by_factors(self, form: _Form, facts: _Facts) -> set[int]:
+        """The signs that the known signs of its factors leave open for `form`."""
+        if form.factors is None:  # It leads with 1, so it is the product of its factors' forms.
+            form.factors = [(self._form(f)[0], int(n)) for f, n in form.polynomial.factor()[1]]
+        possible = {1}
+        for factor, power in form.factors:
+            possible = {a * b**power for a in possible for b in facts.get(factor, _ANY_SIGN)}
+        return possible
 
 
-def _sign(constant: Polynomial) -> int:
-    return 0 if constant.is_zero() else 1 if constant.leading_coefficient() > 0 else -1
+def _times(signs: frozenset[int], sign: int) -> frozenset[int]:
+    return signs if sign > 0 else frozenset(-each for each in signs)
 
 
-def _sign_at(polynomial: Polynomial, point: Sequence[Any]) -> int:
-    value = polynomial(*point)
-    return 1 if value > 0 else -1 if value < 0 else 0
-
-
-def _eliminated(facts: list[_Fact]) -> list[_Fact]:
-    """The facts after solving each equation that gives a variable in terms of the others."""
-    for position in range(len(facts)):
-        polynomial, allowed = facts[position]
-        if allowed == ZERO_SIGN and (images := solving(polynomial)):
-            facts = [(p.compose(*images), signs) for p, signs in facts]
-    return facts
-
-
-def _clash_of_factors(facts: list[_Fact]) -> bool:
-    """Do the known signs of its factors rule out every sign that some polynomial may have?"""
-    known: dict[str, set[int]] = {}
-    for polynomial, allowed in facts:
-        monic = str(polynomial / polynomial.leading_coefficient())
-        known[monic] = known.get(monic, {-1, 0, 1}) & {sign * _sign(polynomial) for sign in allowed}
-    for polynomial, allowed in facts:
-        content, factors = polynomial.factor()
-        possible = {1 if content > 0 else -1}
-        for factor, power in factors:
-            own = known.get(str(factor / factor.leading_coefficient()), {-1, 0, 1})
-            possible = {a * (b * _sign(factor)) ** int(power) for a in possible for b in own}
-        if not possible & allowed:
-            return True
-    return False
+def _merged(facts: Iterable[tuple[_Form, frozenset[int]]]) -> _Facts:
+    merged: _Facts = {}
+    for form, allowed in facts:
+        merged[form] = merged.get(form, allowed) & allowed
+    return merged
