@@ -4,19 +4,25 @@ from __future__ import annotations
 
 import dataclasses
 import html
+import re
 from fractions import Fraction
 
 from repgames.engine.expressions import Condition, Expr, Value
 from repgames.engine.numbers import decimal_text
+from repgames.engine.results.typography import Command, Hint
 from repgames.engine.tables import Cell, Math, Payoffs, Phrase, Significant
 from repgames.exports import escaping, maths
 from repgames.exports.style import Style
+
+_RECORD = re.compile(r"[+-]+( \(start\))?")  # Of ratings, in which a hyphen is a minus.
+_POWER_OF_TEN = re.compile(r"(?<=[0-9])e([-+][0-9]+)$")
 
 
 class TextCells:
     """Plain text. Expressions stay as a user would type them."""
 
     legend = "A star marks a best reply, and square brackets a pure Nash equilibrium."
+    shows_hints = True
 
     def __init__(self, style: Style) -> None:
         self.style = style
@@ -26,6 +32,10 @@ class TextCells:
             return ""
         if isinstance(cell, bool):
             return "yes" if cell else "no"
+        if isinstance(cell, Hint) and not self.shows_hints:
+            return ""
+        if isinstance(cell, Command):
+            return self.command(cell)
         if isinstance(cell, str):
             return self.text(cell)
         if isinstance(cell, Phrase):
@@ -50,6 +60,9 @@ class TextCells:
 
     def text(self, text: str) -> str:
         return escaping.visible(text)
+
+    def command(self, command: str) -> str:
+        return self.text(command)
 
     def maths(self, item: Value | Condition | float) -> str:
         if isinstance(item, Expr | Condition):
@@ -129,9 +142,15 @@ class MarkdownCells(TextCells):
 
 class LatexCells(TextCells):
     legend = "Best replies are underlined, and pure Nash equilibria are boxed."
+    shows_hints = False
 
     def text(self, text: str) -> str:
+        if _RECORD.fullmatch(text):
+            text = text.replace("-", "−")
         return escaping.latex(text, self.style.maths_labels)
+
+    def command(self, command: str) -> str:
+        return escaping.latex_typewriter(command)
 
     def maths(self, item: Value | Condition | float) -> str:
         return f"${maths.LATEX.write(item, self.style.decimals)}$"
@@ -148,18 +167,27 @@ class LatexCells(TextCells):
 
 class HtmlCells(TextCells):
     legend = LatexCells.legend
+    shows_hints = False
 
     def text(self, text: str) -> str:
         return html.escape(escaping.visible(text))
+
+    def command(self, command: str) -> str:
+        return f"<code>{self.text(command)}</code>"
 
     def maths(self, item: Value | Condition | float) -> str:
         return f'<span class="maths">{maths.HTML.write(item, self.style.decimals)}</span>'
 
     def given_maths(self, cell: Math) -> str:
-        return f'<span class="maths">{self.text(cell.text)}</span>'
+        written = _POWER_OF_TEN.sub(_raised, self.text(cell.text))
+        return f'<span class="maths">{written}</span>'
 
     def best(self, written: str) -> str:
         return f"<u>{written}</u>"
 
     def equilibrium(self, written: str) -> str:
         return f'<span class="equilibrium">{written}</span>'
+
+
+def _raised(exponent: re.Match[str]) -> str:
+    return "×" + maths.HTML.raised("10", str(int(exponent[1])).replace("-", "−"))

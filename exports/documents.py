@@ -16,7 +16,8 @@ from repgames.engine.automata import Automaton
 from repgames.engine.charts import Chart
 from repgames.engine.errors import RepgamesError
 from repgames.engine.game import Game
-from repgames.engine.tables import Table
+from repgames.engine.tables import Cell, Table
+from repgames.exports.cells import HtmlCells
 from repgames.exports.escaping import Latex
 from repgames.exports.notebook import abridged
 from repgames.exports.rendering import content
@@ -35,7 +36,7 @@ class Part:
     """One result, already set in both forms, so that worker processes can do the setting."""
 
     heading: str
-    summary: str
+    summary: Markup
     html: Markup
     latex: Latex
     links: tuple[str, ...]
@@ -47,7 +48,7 @@ class Part:
         heading: str,
         style: Style,
         *,
-        summary: str = "",
+        summary: Cell = None,
         tables: Sequence[Table] = (),
         pictures: Sequence[Picture] = (),
         links: Sequence[str] = (),
@@ -63,7 +64,8 @@ class Part:
             f"\\begin{{center}}\n{content(p, 'latex', inside)!s}\\end{{center}}\n" for p in pictures
         ]
         latex = "".join(drawings) + latex_tables(shown, dataclasses.replace(style, standalone=True))
-        return cls(heading, summary, Markup(html), Latex(latex), tuple(links), folded)
+        line = Markup(HtmlCells(style).write(summary))
+        return cls(heading, line, Markup(html), Latex(latex), tuple(links), folded)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ MATHS_SIGNS = {
     **{chr(0x391 + i): name for i, name in enumerate(f"{_CAPITALS} \\Phi X \\Psi \\Omega".split())},
     **{chr(0x2080 + digit): f"{{}}_{digit}" for digit in range(10)},
     **{sign: f"{{}}^{digit}" for digit, sign in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")},
+    **{sign: f"{{}}_{letter}" for sign, letter in zip("ᵢⱼₖₙₜ", "ijknt", strict=True)},
     **{"ο": "o", "µ": r"\mu", "ϵ": r"\epsilon", "ϕ": r"\phi", "ϑ": r"\vartheta", "−": "-"},
     **{"≤": r"\le", "≥": r"\ge", "≠": r"\ne", "≈": r"\approx", "×": r"\times", "±": r"\pm"},
     **{"→": r"\to", "←": r"\leftarrow", "↔": r"\leftrightarrow", "⇒": r"\Rightarrow"},
@@ -89,7 +90,7 @@ def _latex(text: str) -> str:
     for cluster, following in zip(clusters, [*clusters[1:], ""], strict=False):
         written.append(_latex_cluster(cluster))
         if cluster == following and cluster in "-',":  # TeX would join the pair into one glyph.
-            written.append(r"\kern0pt{}")
+            written.append(r"\kern.1em{}" if cluster == "-" else r"\kern0pt{}")
         run = 0 if cluster == " " else run + len(written[-1]) if "[U+" in written[-1] else run + 1
         if run > _LONGEST_WORD:
             written.append(r"\allowbreak{}")
@@ -111,6 +112,22 @@ def _latex_cluster(cluster: str) -> str:
     if base in MATHS_SIGNS and len(marks) == 1 and marks[0] in _MATHS_ACCENTS:
         return rf"\ensuremath{{\{_MATHS_ACCENTS[marks[0]]}{{{MATHS_SIGNS[base]}}}}}"
     return "".join(f"{{[U+{ord(sign):04X}]}}" for sign in cluster)
+
+
+def latex_typewriter(command: str) -> Latex:
+    """A shell command whose dashes, quotes and underscores survive being copied from the PDF."""
+    written = "".join(map(_typed, visible(command)))
+    return Latex(rf"\texttt{{\frenchspacing {written}}}")
+
+
+def _typed(sign: str) -> str:
+    if sign == "'":
+        return r"\textquotesingle{}"
+    if sign == "-":  # In a box, it neither joins its neighbour nor ends a line.
+        return r"\mbox{-}"
+    if sign in '\\{}_^~"$&#%<>|':
+        return rf"\char{ord(sign)}{{}}"
+    return _latex_cluster(sign) + r"\allowbreak{}" * (sign == ",")
 
 
 def latex_key(label: str) -> Latex:

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from repgames.engine.errors import plural
+from repgames.engine.expressions import Expr
 from repgames.engine.results.base import Result, json_object, jsonable
+from repgames.engine.results.typography import Command
 from repgames.engine.tables import Cell, Phrase, Table
 
 VERDICTS = ("holds", "corrected", "fails", "partial")
@@ -27,10 +29,9 @@ class Evidence:
     command: str
 
     @property
-    def place(self) -> str:
-        return (
-            ", ".join(f"{name} = {value}" for name, value in self.point.items()) or "the defaults"
-        )
+    def place(self) -> Cell:
+        settings = [Phrase(Expr((name,)), f" = {value}") for name, value in self.point.items()]
+        return Phrase.join(", ", settings) if settings else "the defaults"
 
     def to_json(self) -> dict[str, Any]:
         return json_object(vars(self))
@@ -84,15 +85,12 @@ class JudgedClaim:
             counterexample = each is next(iter(self.violations), None)
             if counterexample or each is self.evidence[0] or each in yours:
                 kind = "Your point" if each in yours else "Example" if each.agrees else "Violation"
-                yield (
-                    kind,
-                    f"at {each.place}"
-                    + ("" if each.agrees or kind != "Your point" else " (violated)"),
-                )
+                remark = "" if each.agrees or kind != "Your point" else " (violated)"
+                yield kind, Phrase("at ", each.place, remark)
                 yield "  paper", each.paper
                 yield "  engine", each.engine
                 if each.command and not each.agrees:
-                    yield "  reproduce", each.command
+                    yield "  reproduce", Command(each.command)
         if self.skipped:
             yield "Your point", f"not counted: {self.skipped}"
         if self.violations and self.correction:

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, TypeAlias, TypeVar
 from repgames.engine.errors import listing, plural, quote, unknown
 from repgames.engine.expressions import Condition, Expr
 from repgames.engine.results.base import Result
+from repgames.engine.results.typography import scientific
 from repgames.engine.tables import Cell, Phrase
 
 if TYPE_CHECKING:
@@ -151,7 +152,8 @@ def delta_is(factor: Fraction, name: str = "delta") -> Condition:
 
 def error_note(error: float, what: str) -> tuple[Cell, ...]:
     """Says that floats were used, if they were. The bound is rounded up."""
-    return (f"Computed in floats: {what} by more than {error * 1.05:.1e}.",) if error else ()
+    bound = scientific(f"{error * 1.05:.1e}")
+    return (Phrase(f"Computed in floats: {what} by more than ", bound, "."),) if error else ()
 
 
 def plottable(numbers: Iterable[Real]) -> tuple[tuple[float, float], ...]:

@@ -74,8 +74,12 @@ class Description(Result):
         if len(joint) > _MOST_ASSUMPTIONS:
             joint[_MOST_ASSUMPTIONS:] = [f"and {len(joint) - _MOST_ASSUMPTIONS} more"]
         notes = (Phrase("Requires ", Phrase.join("; ", joint), "."),) if joint else ()
-        columns = ("Name", "Value", "Domain", "Meaning")
-        return (Table("Parameters", columns, tuple(rows), notes),) if rows else ()
+        header = ("Name", "Value", "Domain", "Meaning")
+        used = [
+            k for k in range(len(header)) if any(row[k] not in (None, Phrase()) for row in rows)
+        ]
+        columns, *body = (tuple(row[k] for k in used) for row in (header, *rows))
+        return (Table("Parameters", columns, tuple(body), notes),) if rows else ()
 
     def _tree(self) -> Table:
         signals = self.game.tree.has_signals

@@ -11,7 +11,7 @@ from repgames.engine.errors import plural
 from repgames.engine.results.base import Stoppable, jsonable
 from repgames.engine.results.strategy_list import strategy_notes
 from repgames.engine.results.wording import lottery_cell
-from repgames.engine.tables import Table
+from repgames.engine.tables import Math, Phrase, Table
 
 if TYPE_CHECKING:
     from repgames.engine.game import Game
@@ -55,7 +55,9 @@ class Dominance(Stoppable):
         )
 
     def tables(self) -> tuple[Table, ...]:
-        title = f"Iterated {'weak' if self.weak else 'strict'} dominance: {self.summary()}"
+        first, *sizes = self.summary().split(" x ")
+        times = (Phrase(" ", Math(r"\times", "x"), f" {size}") for size in sizes)
+        title = Phrase(f"Iterated {'weak' if self.weak else 'strict'} dominance: {first}", *times)
         columns = ("Round", "Player", "Removed", "Dominated by", "How") if self.steps else ()
         rows = tuple(
             (

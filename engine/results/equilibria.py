@@ -13,7 +13,7 @@ from repgames.engine.behavior import Behavior, named_behavior, odds
 from repgames.engine.errors import plural
 from repgames.engine.numbers import ONE, ZERO
 from repgames.engine.results.base import Displayed, Result, json_object, jsonable
-from repgames.engine.results.wording import brief, lottery_cell
+from repgames.engine.results.wording import abridged_note, brief, lottery_cell
 from repgames.engine.tables import Cell, Phrase, Table
 from repgames.engine.tree import Infoset
 
@@ -208,13 +208,13 @@ class Equilibria(Result):
     def _notes(self) -> tuple[Cell, ...]:
         if self.complete:
             claim = f"Complete: {'these are all the' if self.equilibria else 'there are no'}"
-            notes = [f"{claim} {self.scope}."]
+            notes: list[Cell] = [f"{claim} {self.scope}."]
         elif self.stopped:
             notes = [f"Incomplete: {self.stopped}."]
         else:
             notes = [f"Incomplete: there may be other {self.scope}."]
         if len(self._listed) < len(self):
-            notes.append(f"The tables show {len(self._listed):,} of them; --json has them all.")
+            notes.append(abridged_note(f"The tables show {len(self._listed):,} of them"))
         return (*notes, *self.notes, *self.game.about.notes)
 
     @cached_property

@@ -12,7 +12,7 @@ from repgames.engine.errors import plural
 from repgames.engine.results.base import jsonable
 from repgames.engine.results.equilibria import Equilibria, Equilibrium
 from repgames.engine.results.strategy_list import strategy_notes
-from repgames.engine.results.wording import lottery_cell
+from repgames.engine.results.wording import abridged_note, lottery_cell
 from repgames.engine.strategies import Strategies
 from repgames.engine.tables import Cell, Table
 
@@ -51,14 +51,12 @@ class NashEquilibria(Equilibria):
             (number, self[members[0]].component, _ranges(members))
             for number, members in enumerate(self.convex_sets[:_MOST_SETS], 1)
         )
-        notes = [
+        notes: list[Cell] = [
             "Every weighted average of the mixed strategies in one set is an equilibrium, and "
             "there are no others. The sets of a component are connected."
         ]
         if len(rows) < len(self.convex_sets):
-            notes.append(
-                f"These are {len(rows)} of {len(self.convex_sets):,}; --json has them all."
-            )
+            notes.append(abridged_note(f"These are {len(rows)} of {len(self.convex_sets):,}"))
         columns = ("Set", "Component", "Equilibria")
         return (*super().tables(), Table("Maximal convex sets", columns, rows, tuple(notes)))
 

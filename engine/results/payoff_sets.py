@@ -13,6 +13,7 @@ from repgames.engine.numbers import decimal_text
 from repgames.engine.results.base import Result, Stoppable, jsonable
 from repgames.engine.results.set_charts import set_charts
 from repgames.engine.results.set_wording import CLASS, class_notes, heading, patience, rounded_up
+from repgames.engine.results.typography import Hint
 from repgames.engine.tables import Cell, Phrase, Table
 
 if TYPE_CHECKING:
@@ -41,10 +42,10 @@ class Witness:
     exact: bool
     gain: float
 
-    def note(self) -> str:
+    def note(self) -> Cell:
         automaton = f"an automaton of {plural(len(self.values), 'state')}"
         if self.gain:
-            return f"{automaton} in which no deviation gains over {rounded_up(self.gain)}"
+            return Phrase(automaton, " in which no deviation gains over ", rounded_up(self.gain))
         return f"{automaton} in which no deviation gains anything"
 
 
@@ -125,18 +126,23 @@ class PayoffSet(Stoppable):
         return [v[axis] for v in self.inner], [v[axis] for v in self.outer]
 
     def summary(self) -> str:
+        return str(jsonable(self.headline()))
+
+    def headline(self) -> Cell:
+        """The summary, for a table."""
         if not self.outer:
             return "no PPE in pure stage strategies"
         if not self.inner:
             return "incomplete, an outer bound alone"
         if not self.complete:  # The inner bound's shape need not be the set's.
-            return f"incomplete, gap {rounded_up(self.gap)}"
+            return Phrase("incomplete, gap ", rounded_up(self.gap))
         shapes = {1: "a single point", 2: "a segment" if len(self.players) > 1 else "an interval"}
         shape = shapes.get(len(self.inner), f"a polygon of {len(self.inner):,} vertices")
-        return f"{shape}, gap {rounded_up(self.gap)}"
+        return Phrase(shape, ", gap ", rounded_up(self.gap))
 
     def tables(self) -> tuple[Table, ...]:
-        title = f"{heading(self.game, 'PPE payoffs')} at {patience(self.game)}: {self.summary()}"
+        subject = f"{heading(self.game, 'PPE payoffs')} at {patience(self.game)}: "
+        title = Phrase(subject, self.headline())
         notes = (*self._bound_notes(), *class_notes(self.game, self.within_stage, self.stopped))
         if not self.outer:
             return (Table(title, notes=notes),)
@@ -175,10 +181,11 @@ class PayoffSet(Stoppable):
     def _bound_notes(self) -> list[Cell]:
         notes: list[Cell] = []
         if self.witness:
-            notes.append(
+            meaning = (
                 "Payoffs are averages a period. None lies outside the outer bound. Each point of "
-                f"the inner bound is the value of {self.witness.note()}; --attain writes it."
+                "the inner bound is the value of "
             )
+            notes.append(Phrase(meaning, self.witness.note(), Hint("; --attain writes it"), "."))
         if self.witness and len(self.players) == 1:
             play = self.witness.automaton.play(len(self.inner) - 1)
             moves = "; ".join(
@@ -187,7 +194,7 @@ class PayoffSet(Stoppable):
             more = "; ..." * (len(play) > _MOST_LISTED)
             notes += [f"The best equilibrium found begins with {moves}{more}."] * bool(play)
         if len(self.inner) > _MOST_LISTED:
-            notes.append("--json lists the vertices of both bounds, and --plot draws them.")
+            notes.append(Hint("--json lists the vertices of both bounds, and --plot draws them."))
         if self.fudenberg_levine:
             value, sharp = self.fudenberg_levine.value, self.fudenberg_levine.sharp
             name = "the Fudenberg-Levine bound" if sharp else "a relaxed Fudenberg-Levine bound"
@@ -253,7 +260,9 @@ class PayoffSets(Result):
             for each in self.sets
             for player in each.players
         )
-        notes = [f"At {patience(s.game)}, incomplete: {s.stopped}." for s in self.sets if s.stopped]
+        notes: list[Cell] = [
+            f"At {patience(s.game)}, incomplete: {s.stopped}." for s in self.sets if s.stopped
+        ]
         notes += [
             f"At {patience(s.game)} there is {s.summary()}." for s in self.sets if not s.outer
         ]

@@ -20,6 +20,7 @@ from repgames.engine.results.by_state import (
     error_note,
     plottable,
 )
+from repgames.engine.results.typography import Hint, scientific
 from repgames.engine.tables import Cell, Phrase, Significant, Table
 
 if TYPE_CHECKING:
@@ -160,13 +161,13 @@ class Check(AutomatonResult):
             cause = self.stopped or "the search for supporting beliefs was not finished"
             notes.append(f"Left undecided at {plural(self.undecided_states, 'state')}: {cause}.")
         elif self.equilibrium is None:
-            notes.append("The error bound is too wide to decide; try a larger --tolerance.")
+            advice = Hint("; try a larger --tolerance")
+            notes.append(Phrase("The error bound is too wide to decide", advice, "."))
         if self.deviation and not self.exact:
-            notes.append('The gain exceeds the error bound plus any --tolerance, so "no" is sure.')
+            notes.append('The gain exceeds the error bound plus any tolerance, so "no" is sure.')
         elif self.tolerance:
-            notes.append(
-                f"Tolerance: gains up to {significant(self.tolerance, 6):g} a period are forgiven."
-            )
+            most = scientific(f"{significant(self.tolerance, 6):g}")
+            notes.append(Phrase("Tolerance: gains up to ", most, " a period are forgiven."))
         return [*notes, *error_note(self.error, "no per-period value or gain is off")]
 
     def _deviation_notes(self, found: Deviation) -> list[Cell]:

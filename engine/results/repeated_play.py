@@ -24,6 +24,8 @@ from repgames.engine.results.by_state import (
     error_note,
     plottable,
 )
+from repgames.engine.results.typography import Hint
+from repgames.engine.results.wording import abridged_note
 from repgames.engine.tables import Cell, Phrase, Table
 
 if TYPE_CHECKING:
@@ -117,7 +119,8 @@ class Frequencies(AutomatonResult):
                 "is the mean over them."
             )
         if self.discount is None:
-            notes.append("There is no one discount factor; give --discount for discounted shares.")
+            advice = Hint("; give --discount for discounted shares")
+            notes.append(Phrase("There is no one discount factor", advice, "."))
         else:
             notes.append(Phrase("Discounted from the start, at ", delta_is(self.discount), "."))
         floats = error_note(self.error, "no frequency is off")
@@ -207,7 +210,7 @@ class Simulation(AutomatonResult):
             for t, period in enumerate(path, 1)
         )
         cut = len(self.paths) > 1 or len(path) < len(self.paths[0])
-        shown = f"Showing the first {plural(len(path), 'period')}; --json has all."
+        shown = abridged_note(f"Showing the first {plural(len(path), 'period')}")
         columns = ("Period", "State", "Play", "Signal", *players)
         means = tuple(zip(players, self.sample.payoffs, strict=True))
         return (

@@ -14,6 +14,7 @@ from repgames.engine.numbers import ZERO, exact, fraction_text
 from repgames.engine.results.base import Result, json_object, jsonable
 from repgames.engine.results.by_state import AutomatonResult, delta_is
 from repgames.engine.results.repeated_check import SENSES, Check, Deviation
+from repgames.engine.results.typography import Hint
 from repgames.engine.tables import Cell, Phrase, Significant, Table
 
 Outcome: TypeAlias = Literal["yes", "no", "excluded", "undecided"]
@@ -86,7 +87,9 @@ class Interval:
 
     @property
     def cell(self) -> Cell:
-        return Phrase(*self._parts())
+        # Rounded, the 1 of [0, 1) would pass for a computed threshold.
+        whole = (int(p) if isinstance(p, Fraction) and p in (0, 1) else p for p in self._parts())
+        return Phrase(*whole)
 
     def __str__(self) -> str:
         def text(part: Fraction | float | str) -> str:
@@ -175,7 +178,9 @@ class DiscountRange(AutomatonResult):
         title = self._headline(lambda interval: interval.cell)
         rows = tuple((p.interval.cell, p.outcome, _example(p, self.variable)) for p in self.pieces)
         columns = (Expr((self.variable,)), "Equilibrium", "For example")
-        return Table(title, columns, rows, (*self._notes(), *notes))
+        shown = 3 if any(example for *_, example in rows) else 2
+        body = tuple(row[:shown] for row in rows)
+        return Table(title, columns[:shown], body, (*self._notes(), *notes))
 
     def _notes(self) -> list[Cell]:
         variable = Expr((self.variable,))
@@ -186,7 +191,8 @@ class DiscountRange(AutomatonResult):
             if isinstance(end, Algebraic):
                 root: Cell = Condition((end.polynomial(self.variable), ZERO), ("=",))
                 if len(str(root)) > _LONGEST_POLYNOMIAL:
-                    root = f"a polynomial of degree {len(end.coefficients) - 1} (see --json)"
+                    degree = len(end.coefficients) - 1
+                    root = Phrase(f"a polynomial of degree {degree}", Hint(" (see --json)"))
                 notes.append(Phrase(float(end), " stands for a root of ", root, "."))
         game = self.game
         for factor in {game.discount_expressions[i] for i in game.long_run[:1]} - {variable}:

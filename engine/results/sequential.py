@@ -9,6 +9,7 @@ from typing import Any
 
 from repgames.engine.results.base import jsonable
 from repgames.engine.results.equilibria import Equilibria, Equilibrium
+from repgames.engine.results.wording import abridged_note
 from repgames.engine.tables import Cell, Phrase, Table
 
 REFINEMENTS = {"intuitive": "the intuitive criterion", "d1": "D1"}
@@ -93,7 +94,9 @@ class SequentialEquilibria(Equilibria):
         for number, each in listed:
             if len(rows) <= _MOST_ROWS:
                 rows += [(number, *row) for row in _belief_rows(each)]
-        notes = ["One supporting system of beliefs. Nodes that never have weight are left out."]
+        notes: list[Cell] = [
+            "One supporting system of beliefs. Nodes that never have weight are left out."
+        ]
         if any(each.belief_ranges for _, each in listed):
             notes.append(
                 "Off the path, a range runs from the least to the greatest belief that supports "
@@ -102,7 +105,7 @@ class SequentialEquilibria(Equilibria):
         if not all(each.ranges_attained for _, each in listed):
             notes.append("Where several players' trembles multiply, a range is an outer bound.")
         if len(rows) > _MOST_ROWS:
-            notes.append(f"The table stops after {_MOST_ROWS} rows; --json has them all.")
+            notes.append(abridged_note(f"The table stops after {_MOST_ROWS} rows"))
         columns = ("No.", "Information set", "Node", "Belief", "Supporting beliefs")
         table = Table("Beliefs", columns, tuple(rows[:_MOST_ROWS]), tuple(notes), stubs=3)
         return (table,) if rows else ()
@@ -118,9 +121,11 @@ class SequentialEquilibria(Equilibria):
         alike: dict[str, list[str]] = {}
         for number, each in enumerate(shown, 1):
             alike.setdefault(each.reason, []).append(f"R{number}")
-        notes = [f"{', '.join(numbers)}: {reason}." for reason, numbers in alike.items()]
+        notes: list[Cell] = [
+            f"{', '.join(numbers)}: {reason}." for reason, numbers in alike.items()
+        ]
         if len(shown) < len(self.rejected):
-            notes.append(f"The table stops after {_MOST_ROWS} rows; --json has them all.")
+            notes.append(abridged_note(f"The table stops after {_MOST_ROWS} rows"))
         movers = (self.game.players[player] for player in self._movers)
         columns = ("No.", *movers, *self._payoff_columns(), "Type", "Message")
         return (Table(title, columns, tuple(rows), tuple(notes)),)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from repgames.engine.charts import Chart, Series, float_points
 from repgames.engine.numbers import decimal_text
 from repgames.engine.results.set_wording import patience, rounded_up
+from repgames.engine.tables import Phrase
 
 if TYPE_CHECKING:
     from repgames.engine.results.payoff_sets import PayoffSet
@@ -20,7 +21,7 @@ Vertices: TypeAlias = Sequence[Sequence[Fraction | float]]
 def set_charts(sets: Sequence[PayoffSet], title: str) -> tuple[Chart, ...]:
     """Where the bounds are small beside the feasible set, a close view comes before the whole."""
     first, gap = sets[0], rounded_up(max(each.gap for each in sets))
-    note = f"Pure stage strategies, public randomisation. Gap {gap}."
+    note = Phrase("Pure stage strategies, public randomisation. Gap ", gap, ".")
     labels = [f"{player}'s payoff" for player in first.players]
     if len(labels) == 1:
         ticks = tuple(decimal_text(max(each.game.discount_factors)) for each in sets)

@@ -6,6 +6,8 @@ import math
 from typing import TYPE_CHECKING
 
 from repgames.engine.numbers import decimal_text
+from repgames.engine.results.typography import Hint, scientific
+from repgames.engine.tables import Cell, Phrase
 
 if TYPE_CHECKING:
     from repgames.engine.game import Game
@@ -22,20 +24,21 @@ def patience(game: Game) -> str:
     return "δ = " + " and ".join(map(decimal_text, factors))
 
 
-def class_notes(game: Game, within_stage: str, stopped: str | None = None) -> tuple[str, ...]:
+def class_notes(game: Game, within_stage: str, stopped: str | None = None) -> tuple[Cell, ...]:
     """Which equilibria a bound is about."""
     sense = "at every information set" if within_stage == "sequential" else "before the stage"
+    option = Hint(f" (--within-stage {within_stage})")
     return (
         *([f"Incomplete, though both bounds hold: {stopped}."] if stopped else []),
-        f"The class is {CLASS}. Play is optimal {sense} (--within-stage {within_stage}).",
+        Phrase(f"The class is {CLASS}. Play is optimal {sense}", option, "."),
         game.monitoring,
         *game.about.notes,
     )
 
 
-def rounded_up(bound: float) -> str:
+def rounded_up(bound: float) -> Cell:
     """An upper bound to two digits that is still one."""
     if not bound or math.isinf(bound):
         return "unknown" if bound else "0"
     unit = 10.0 ** (math.floor(math.log10(bound)) - 1)
-    return f"{math.ceil(bound / unit) * unit:.2g}"
+    return scientific(f"{math.ceil(bound / unit) * unit:.2g}")

@@ -9,7 +9,7 @@ from repgames.engine.errors import listing
 from repgames.engine.results.base import Stoppable, jsonable
 from repgames.engine.results.payoff_sets import Witness
 from repgames.engine.results.set_wording import CLASS, class_notes, heading, patience
-from repgames.engine.tables import Payoffs, Table
+from repgames.engine.tables import Math, Payoffs, Phrase, Table
 
 if TYPE_CHECKING:
     from repgames.engine.automata import Automaton
@@ -54,11 +54,12 @@ class SignalFrequency(Stoppable):
         notes = class_notes(self.game, self.within_stage, self.stopped)
         if self.upper is None:
             return (Table(f"{title}: {self.summary()}", notes=notes),)
-        meaning = "The frequency is discounted: period t counts (1 - δ) δ^t."
+        weight = Math(r"(1-\delta)\delta^t", "(1 - δ) δ^t")
+        meaning = Phrase("The frequency is discounted: period t counts ", weight, ".")
         if self.witness:
             players = ", ".join(self.game.players[i] for i in self.game.long_run)
-            meaning += f" The payoffs, for {players}, are at the lower bound"
-            meaning += f", which is reached by {self.witness.note()}."
+            reached = f" The payoffs, for {players}, are at the lower bound, which is reached by "
+            meaning = Phrase(meaning, reached, self.witness.note(), ".")
         payoffs = self.payoffs and Payoffs(tuple(round(x, 9) + 0.0 for x in self.payoffs))
         lower = None if self.lower is None else round(self.lower, 9)
         row = listing(self.signals), lower, round(self.upper, 9), payoffs or None

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from repgames.engine.numbers import fraction_text, rounded_text
+from repgames.engine.results.typography import Hint
 from repgames.engine.tables import Cell, Phrase, Significant
 
 
@@ -16,6 +17,11 @@ def brief(number: Fraction | float) -> str:
     return (
         fraction_text(number) if number.denominator < 10**9 else f"about {rounded_text(number, 6)}"
     )
+
+
+def abridged_note(what_is_shown: str) -> Cell:
+    """Says that a table is cut short, and in a terminal where to find the rest."""
+    return Phrase(what_is_shown, Hint("; --json has them all"), ".")
 
 
 def lottery_cell(lottery: Mapping[str, Fraction | float]) -> Cell:

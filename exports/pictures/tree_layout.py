@@ -7,7 +7,7 @@ information set never meets a label. *Across* it, subtrees are packed by their c
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from repgames.exports.pictures.arrangement import Arrangement
 from repgames.exports.pictures.contours import Contour
@@ -33,7 +33,7 @@ class Look:
     """How a vertex, and the branch that leads to it, appear.
 
     `name` stands by the node. `end` follows a vertex with no children, and `signal` follows that.
-    A vertex with no `colour` is a leaf.
+    A vertex with no `colour` is a leaf. A tree drawn rightwards has its `belief` over the branch.
     """
 
     action: Block
@@ -44,6 +44,7 @@ class Look:
     hollow: bool
     branch_colour: str
     branch_width: float
+    belief: Block = field(default_factory=Block)
 
 
 def lay_out(arrangement: Arrangement, looks: dict[Vertex, Look], horizontal: bool) -> list[Shape]:
@@ -196,7 +197,10 @@ class _Rightwards(_Layout):
 
     def _band(self, level: int, last_lane: float) -> tuple[float, float]:
         widths = [block.width for block in self.actions[level]]
-        widths += [self.looks[vertex].name.width for vertex in self.rows[level]]
+        for look in (self.looks[vertex] for vertex in self.rows[level]):
+            widths.append(look.name.width)
+            if look.belief.lines:
+                widths.append(look.action.width + look.belief.width + 5)
         tips = sum(not v.children and self.level[v] >= level for v in self.arrangement.order)
         forks = sum(bool(vertex.children) for vertex in self.rows[level - 1])
         start = last_lane + min(12 + 1.2 * tips / max(forks, 1), 24)
@@ -220,10 +224,12 @@ class _Rightwards(_Layout):
 
     def _branch(self, parent: Vertex, child: Vertex, across: float) -> list[Shape]:
         look, start = self.looks[child], self.band[self.level[parent] + 1][0]
+        end = self.first_lane[self.level[child]] - 3.5
         return [
             self._line(parent, child, start, across),
             *look.action.at(start + 2, across - 1.2 - look.action.height),
-            *look.name.at(self.first_lane[self.level[child]] - 3.5, across + 2, "right"),
+            *look.belief.at(end, across - 1.2 - look.belief.height, "right"),
+            *look.name.at(end, across + 2, "right"),
         ]
 
 

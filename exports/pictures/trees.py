@@ -119,11 +119,13 @@ class _Drawer:
         if not unnamed:
             name += self._block(labels.mover(node), self._colour(node))
             name += self._block(labels.infoset(node, split), GREY, SMALL, italic=True)
-        name += self._block(labels.belief(node), self._colour(node), SMALL)
+        belief = self._block(labels.belief(node), self._colour(node), SMALL)
+        if width is None:  # Rightwards, a belief under the name would sit by the next node down.
+            name, belief = name + belief, Block()
         if vertex.mark and vertex.children:
             name += self._block(f"subtree {vertex.mark}", GREY, SMALL)
         hollow = self.game.tree.infoset_of[node] < 0
-        return Look(action, name, end, Block(), self._colour(node), hollow, colour, stroke)
+        return Look(action, name, end, Block(), self._colour(node), hollow, colour, stroke, belief)
 
     def _payoffs(self, node: int, width: float | None) -> Block:
         payoffs = self.labels.payoffs(node)

@@ -29,6 +29,7 @@ _GAP = 1.1
 _NARROWEST_PROSE = 9.0
 _MOST_SHRINKING = 1.28
 _MOST_FLOATS = 8
+_MOST_UNBROKEN_LINES = 6  # Notes this short stay on one page with their table.
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ def latex_tables(tables: Sequence[Table], style: Style) -> str:
             pages=pages,
             notes=[Latex(cells.write(note)) for note in group.notes],
             margin=_note_margin(group, pages, style),
+            unbroken=_note_lines(group, style) <= _MOST_UNBROKEN_LINES,
             floating=floating and _note_lines(group, style) < _ARTICLE_LINES / 2,
             environment=Latex("table*" if style.wide else "table"),
         )

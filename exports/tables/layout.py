@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from repgames.engine.results.typography import Hint
 from repgames.engine.tables import Cell, Payoffs, Phrase, Significant, Table
 from repgames.exports.cells import TextCells
 from repgames.exports.maths import number_text
@@ -27,6 +28,7 @@ def grouped(tables: Sequence[Table], cells: TextCells) -> Iterator[Group]:
     for position, (_, run) in enumerate(runs):
         panels = tuple(table for _, table in run)
         notes = list(dict.fromkeys(note for table in panels for note in table.notes))
+        notes = [note for note in notes if cells.shows_hints or not isinstance(note, Hint)]
         body = [cell for table in panels for row in table.rows for cell in row]
         if any(isinstance(cell, Payoffs) and cell.best for cell in body):
             notes.append(cells.legend)

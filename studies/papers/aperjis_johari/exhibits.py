@@ -6,8 +6,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from repgames.engine.charts import Chart, Series, float_points
+from repgames.engine.expressions import Expr
 from repgames.engine.numbers import ZERO
-from repgames.engine.tables import Cell, Table
+from repgames.engine.tables import Cell, Math, Phrase, Table
 from repgames.games.papers.aperjis_johari import TRUTHFUL
 from repgames.games.papers.aperjis_johari_records import counts
 from repgames.solvers.repeated.check import check
@@ -17,8 +18,17 @@ from repgames.studies.papers.aperjis_johari.lifetime import Lifetime, estimate
 from repgames.studies.papers.aperjis_johari.points import Case, shape
 
 _PREMIUMS = ("s^3", "s^2", "s", "sqrt(s)", "step(3/4)")
+_SET = {
+    "s^3": Math("s^3", "s^3"),
+    "s^2": Math("s^2", "s^2"),
+    "s": Math("s", "s"),
+    "sqrt(s)": Math(r"\sqrt{s}", "sqrt(s)"),
+}
 _WINDOWS = range(1, 13)
 _DEFAULTS = "Other parameters are at the defaults of aperjis-johari."
+_RECORDS = Phrase(
+    "One point for each record, at ", Expr(("T",)), " = 6 and ", Expr(("qH",)), " = 7/10"
+)
 
 
 def exhibits() -> dict[str, Table | Chart]:
@@ -63,7 +73,7 @@ def _values(market: Case) -> Chart:
         Series("best response", _by_score(market, best, best), "points"),
         Series("always truthful", _by_score(market, best, market.mechanism.values), "points"),
     )
-    note = f"One point for each record, at T = 6 and qH = 7/10. {_DEFAULTS}"
+    note = Phrase(_RECORDS, f". {_DEFAULTS}")
     return Chart("The seller's value by reputation", "score", "present value", series, note)
 
 
@@ -80,9 +90,7 @@ def _policy(market: Case) -> Chart:
         Series("she lies", _by_score(market, lies, gains), "points"),
         Series(None, ((0.0, 0.0), (1.0, 0.0)), "guide"),
     )
-    note = (
-        f"One point for each record, at T = 6 and qH = 7/10; she then plays optimally. {_DEFAULTS}"
-    )
+    note = Phrase(_RECORDS, f"; she then plays optimally. {_DEFAULTS}")
     return Chart("She spends a high reputation", "score", "gain from a lie", series, note)
 
 
@@ -93,7 +101,13 @@ def _gain_table(gains: dict[str, list[Fraction]]) -> Table:
     )
     notes = (f"Present values, to four decimals. A negative one deters her. {_DEFAULTS}",)
     title = "The gain from one lie at a perfect record"
-    return Table(title, ("Window", *gains), rows, notes, spanner="Premium")
+    return Table(
+        title,
+        ("Window", *(_SET.get(premium, premium) for premium in gains)),
+        rows,
+        notes,
+        spanner="Premium",
+    )
 
 
 def _first_lie() -> Chart:
@@ -102,11 +116,15 @@ def _first_lie() -> Chart:
         market = Lifetime({"horizon": 48, "premium": estimate(half), "vL": low})
         optimal = check(market.game, market.reply.automaton, exact=False)
         gains = [lying_gain(optimal, counts(n, n)) for n in totals]
-        series.append(Series(f"vL = {low}", float_points(zip(totals, gains, strict=True))))
+        series.append(
+            Series(
+                Phrase(Expr(("vL",)), f" = {low}"), float_points(zip(totals, gains, strict=True))
+            )
+        )
     bound = formulas.example_2_bound(half, market.values["delta"])
     series.append(Series("Example 2's bound", float_points(((bound, -1), (bound, 1))), "dashed"))
     series.append(Series(None, float_points(((totals[0], 0), (totals[-1], 0))), "guide"))
-    note = f"Example 2's premium at alpha = 1/2, with the count cut at 48 ratings. {_DEFAULTS}"
+    note = f"Example 2's premium at α = 1/2, with the count cut at 48 ratings. {_DEFAULTS}"
     title = "Under lifetime counts, a clean record comes to tempt her"
     return Chart(title, "ratings so far", "gain from a lie", tuple(series), note)
 
@@ -115,7 +133,7 @@ def _best_windows() -> Chart:
     sizes = range(1, 9)
     series = [
         Series(
-            f"delta = {delta}",
+            f"δ = {delta}",
             float_points(
                 (size, perfect_cover(truthful({"T": size, "delta": delta}))) for size in sizes
             ),
@@ -132,6 +150,6 @@ def _best_weights() -> Chart:
     series = []
     for delta in ("0.8", "0.9", "0.95"):
         weights = positive(design.best_weights(Case(truthful({"delta": delta}))))
-        series.append(Series(f"delta = {delta}", float_points(enumerate([*weights, ZERO]))))
+        series.append(Series(f"δ = {delta}", float_points(enumerate([*weights, ZERO]))))
     title = "The best weights fall with age, and stop"
     return Chart(title, "age of the rating", "weight", tuple(series), _DEFAULTS)

@@ -7,14 +7,14 @@ from fractions import Fraction
 
 from repgames.engine.charts import Chart, Series
 from repgames.engine.expressions import Expr
-from repgames.engine.tables import Cell, Table
+from repgames.engine.tables import Cell, Phrase, Table
 from repgames.studies.design.entrance_fee import window_with_fee
 from repgames.studies.design.sanctions import Market
 from repgames.studies.papers.dellarocas import formulas as f
 from repgames.studies.papers.dellarocas import points
 from repgames.studies.papers.dellarocas.competition import equal_sellers
 
-_MARGIN = "margin w2/c"
+_MARGIN = Phrase("margin ", Expr(("w2",)) / Expr(("c",)))
 _VALUE = "seller's present value"
 
 
@@ -42,7 +42,7 @@ def _stage() -> Table:
         ("The winner reports", f"Chance: {', '.join(tree.signals)}"),
     )
     return Table(
-        "Table 1: the stage game",
+        "The stage game (the paper's Table 1)",
         ("Step", "In the paper", "In the game"),
         tuple((number, *step) for number, step in enumerate(steps, 1)),
         (
@@ -121,7 +121,7 @@ def _value_by_margin() -> Chart:
             Series("window of 1", _curve(single, _best_window), "points"),
             Series("window of 3", _curve(triple, _best_window), "dashed"),
         ),
-        "Only w2 varies. The steep segments are jumps.",
+        Phrase("Only ", Expr(("w2",)), " varies. The steep segments are jumps."),
     )
 
 

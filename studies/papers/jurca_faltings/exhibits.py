@@ -52,7 +52,7 @@ def exhibits() -> dict[str, Table | Chart]:
 
 def _normal_form(game: Game) -> Table:
     (table,) = game.symbolic_normal_form().tables()
-    return dataclasses.replace(table, title="Table 1: the normal form")
+    return dataclasses.replace(table, title="The normal form (the paper's Table 1)")
 
 
 def _region(game: Game) -> Chart:
@@ -82,7 +82,7 @@ def _tests(counts: dict[Fraction, int]) -> Chart:
         "Figure 3: the number of tests",
         Phrase("prior of an honest reporter, ", MU),
         K,
-        (Series(K, float_points(counts.items()), "step"),),
+        (Series(None, float_points(counts.items()), "step"),),
         _ON_A_GRID,
     )
 
