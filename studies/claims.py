@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import random
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeAlias
@@ -76,6 +76,11 @@ class Paper:
     claims: Sequence[Claim]
     exhibits: Callable[[], Mapping[str, Table | Chart]]
     notes: Sequence[Cell] = ()
+
+
+def only(point: Point, names: Iterable[str]) -> dict[str, ValueLike]:
+    """The settings of `point` that bear these names."""
+    return {name: point[name] for name in names if name in point}
 
 
 def between(rng: random.Random, low: Fraction | int, high: Fraction | int) -> Fraction:

@@ -15,11 +15,10 @@ from repgames.engine.errors import RepgamesError, TimeLimitError
 from repgames.engine.game import Game
 from repgames.engine.results.base import Result
 from repgames.engine.results.description import Description
-from repgames.engine.results.payoff_sets import PayoffSet
 from repgames.engine.results.repeated_range import CheckWithRange
 from repgames.engine.results.sequential import REFINEMENTS
 from repgames.engine.results.strategy_list import StrategyList
-from repgames.engine.tables import Cell, Table
+from repgames.engine.tables import Table
 from repgames.exports.documents import Part, Picture
 from repgames.exports.files.gambit_text import dropped
 from repgames.exports.pictures.machines import fitted
@@ -86,7 +85,7 @@ class Dossier:
         tables = [*result.tables(), *([Table("Scope", notes=tuple(notes))] if notes else [])]
         self.cut_short |= result.exit_status == 3
         self.findings[heading] = result.summary()
-        summary = _headline(result)
+        summary = result.headline()
         self.add(
             heading, summary=summary, tables=tables, pictures=drawn, links=links, folded=folded
         )
@@ -131,15 +130,6 @@ def compile_dossier(
             folded=False,
         )
     return dossier
-
-
-def _headline(result: Result) -> Cell:
-    """The summary, with its symbols and powers of ten set as maths."""
-    if isinstance(result, CheckWithRange):
-        return result.patience.table().title
-    if isinstance(result, PayoffSet):
-        return result.headline()
-    return result.summary()
 
 
 def _cells(game: Game) -> int:

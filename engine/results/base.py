@@ -13,7 +13,7 @@ from repgames.engine.tables import Math, Payoffs, Phrase, Significant
 
 if TYPE_CHECKING:
     from repgames.engine.charts import Chart
-    from repgames.engine.tables import Table
+    from repgames.engine.tables import Cell, Table
 
 
 class Displayed:
@@ -38,6 +38,10 @@ class Result(Displayed):
     def summary(self) -> str:
         """The answer in one short line."""
         raise NotImplementedError
+
+    def headline(self) -> Cell:
+        """The summary for a page, with any symbols and powers of ten set as maths."""
+        return self.summary()
 
     def tables(self) -> tuple[Table, ...]:
         """The whole answer, with its limits and assumptions among the notes."""

@@ -26,7 +26,7 @@ class Design(Result):
     """
 
     question: str
-    headline: Cell
+    title: Cell
     answer: Mapping[str, Any] | None
     headings: Mapping[str, Cell]
     options: Sequence[Mapping[str, Cell]]
@@ -47,13 +47,13 @@ class Design(Result):
         return self.check.exit_status if self.check else 0
 
     def summary(self) -> str:
-        line: str = jsonable(self.headline)
+        line: str = jsonable(self.title)
         return line[0].lower() + line[1:]
 
     def tables(self) -> tuple[Table, ...]:
         rows = tuple(tuple(option[key] for key in self.headings) for option in self.options)
         again = ["To verify it again:", self.command] if self.command else []
-        options = Table(self.headline, (*self.headings.values(),), rows, (*self.notes, *again))
+        options = Table(self.title, (*self.headings.values(),), rows, (*self.notes, *again))
         return options, *self.details, *(self.check.tables() if self.check else ())
 
     def charts(self) -> tuple[Chart, ...]:

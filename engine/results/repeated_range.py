@@ -269,6 +269,9 @@ class CheckWithRange(Result):
     def summary(self) -> str:
         return self.patience.summary()
 
+    def headline(self) -> Cell:
+        return self.patience.table().title
+
     def tables(self) -> tuple[Table, ...]:
         return *self.check.tables(), self.patience.table()
 

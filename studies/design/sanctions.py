@@ -205,7 +205,7 @@ def recommend(
 ) -> Design:
     return Design(
         question=question,
-        headline=headline,
+        title=headline,
         answer=answer,
         check=chosen.check if chosen else None,
         command=chosen.command if chosen else None,

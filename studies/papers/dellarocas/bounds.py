@@ -15,7 +15,7 @@ from repgames.engine.results.payoff_sets import PayoffSet
 from repgames.engine.tables import Payoffs, Phrase
 from repgames.solvers.sets.payoff_set import payoff_set
 from repgames.solvers.stage.nash import nash
-from repgames.studies.claims import Claim, Finding, Point, between, command
+from repgames.studies.claims import Claim, Finding, Point, between, command, only
 from repgames.studies.design.sanctions import Market, Mechanism
 from repgames.studies.papers.dellarocas import formulas as f
 from repgames.studies.papers.dellarocas import points
@@ -100,7 +100,7 @@ def _bids_in_the_open(node: Node, bids: str = "") -> Node:
 
 
 def _private_bound(point: Point) -> Finding:
-    settings = points.only(point, ("w1", "w2", *points.SHARED))
+    settings = only(point, ("w1", "w2", *points.SHARED))
     market = Market("dellarocas", {**settings, "levels": "0, 1"})
     points.require_assumptions(market.game)
     informed = market.game.replace(root=_bids_in_the_open(market.game.root), automata={})
@@ -130,7 +130,7 @@ def _expulsion(point: Point) -> Finding:
 
 
 def _expulsion_value(point: Point) -> Finding:
-    device = points.binary(point).expulsion.but(**points.only(point, ["pi"]))
+    device = points.binary(point).expulsion.but(**only(point, ["pi"]))
     paper = f.at(f.EXPULSION_VALUE, device.game)
     return Finding(paper, device.value, paper == device.value, command=device.command)
 

@@ -10,7 +10,7 @@ from repgames.engine.parser import ValueLike
 from repgames.engine.tables import Payoffs, Phrase
 from repgames.games.papers.dellarocas_auction import MOST_BUYERS
 from repgames.solvers.repeated.frequencies import frequencies
-from repgames.studies.claims import Claim, Finding, Point, between
+from repgames.studies.claims import Claim, Finding, Point, between, only
 from repgames.studies.design.sanctions import Market, Mechanism
 from repgames.studies.papers.dellarocas import points
 
@@ -28,11 +28,11 @@ def _duopoly(settings: Point) -> Mechanism:
 
 
 def _monopoly(point: Point, **valuations: ValueLike) -> Market:
-    return Market("dellarocas", {**points.only(point, points.SHARED), **valuations})
+    return Market("dellarocas", {**only(point, points.SHARED), **valuations})
 
 
 def _against_monopoly(point: Point, independent: bool) -> Finding | None:
-    duopoly = _duopoly(points.only(point, (*points.SHARED, "m", *TABLE)))
+    duopoly = _duopoly(only(point, (*points.SHARED, "m", *TABLE)))
     table, values = duopoly.game.values, duopoly.values
     # The paper's valuations depend on strategies, so records that play alike cannot differ in them.
     alike = 1 in (table["s_bg"], table["s_bb"])
@@ -68,12 +68,12 @@ def _draw_table(rng: random.Random) -> Point:
 def equal_sellers(point: Point, buyers: int) -> tuple[Mechanism, Mechanism]:
     """Two sellers among whom buyers choose at random, and a monopolist with half the buyers."""
     table = dict.fromkeys(TABLE[1:], "w_gg")
-    duopoly = _duopoly({**points.only(point, points.SHARED), **table, "m": buyers})
+    duopoly = _duopoly({**only(point, points.SHARED), **table, "m": buyers})
     return duopoly, _monopoly(point, m=buyers // 2).window
 
 
 def _many_buyers(point: Point) -> Finding | None:
-    buyers = int(_duopoly(points.only(point, (*points.SHARED, "m"))).game.about.fixed["m"])
+    buyers = int(_duopoly(only(point, (*points.SHARED, "m"))).game.about.fixed["m"])
     if buyers % 2 or not 6 <= buyers <= MOST_BUYERS // _GROWTH:
         raise RepgamesError(f"this claim is tested at an even m from 6 to {MOST_BUYERS // _GROWTH}")
     pairs = [equal_sellers(point, m) for m in (buyers, _GROWTH * buyers)]

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable
 from fractions import Fraction
 
 from repgames.engine.errors import RepgamesError
 from repgames.engine.expressions import Value, evaluate
 from repgames.engine.game import Game
 from repgames.engine.parser import ValueLike
-from repgames.studies.claims import Point, between
+from repgames.studies.claims import Point, between, only
 from repgames.studies.design.sanctions import Market
 
 SHARED = ("c", "alpha", "beta", "delta")
@@ -18,10 +17,6 @@ BINARY = ("w1", "w2", *SHARED, "bidders", "m")
 SILENCE = ("eta_plus", "eta_minus")
 GRADED = ("w1", "w2", "c", "delta", "bidders", "m", "alphas", "betas")
 _LONGEST = 8
-
-
-def only(point: Point, names: Iterable[str]) -> dict[str, ValueLike]:
-    return {name: point[name] for name in names if name in point}
 
 
 def binary(point: Point) -> Market:

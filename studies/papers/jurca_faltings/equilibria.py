@@ -16,7 +16,7 @@ from repgames.solvers.repeated.feasible import best_lottery, pure_outcomes
 from repgames.solvers.repeated.frequencies import frequencies
 from repgames.solvers.sets.frequency import signal_frequency
 from repgames.solvers.stage.minmax import minmax
-from repgames.studies.claims import Claim, Finding, Point, command
+from repgames.studies.claims import Claim, Finding, Point, command, only
 from repgames.studies.papers.jurca_faltings import formulas as f
 from repgames.studies.papers.jurca_faltings import points, probes
 from repgames.studies.papers.jurca_faltings.probes import (
@@ -76,7 +76,7 @@ def _every_0_wastes(game: Game) -> bool:
 
 
 def _silence(point: Point) -> Finding | None:
-    game, settings = points.stage(point), points.only(point, points.STAGE)
+    game, settings = points.stage(point), only(point, points.STAGE)
     ceiling = probes.silent_ceiling(game)
     if ceiling is None and not point:
         return None
@@ -126,7 +126,7 @@ def _any_equilibrium(point: Point) -> Finding | None:
 
 
 def _pizza(point: Point) -> Finding | None:
-    if points.only(point, points.STAGE):
+    if only(point, points.STAGE):
         return None
     game = points.stage({})
     (interval,) = discount_range(game, "trigger").intervals

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import random
-from collections.abc import Iterable
 from fractions import Fraction
 
 from repgames.engine.errors import RepgamesError
 from repgames.engine.game import Game
 from repgames.engine.parser import ValueLike, condition
 from repgames.games.loading import load
-from repgames.studies.claims import Point, between, command
+from repgames.studies.claims import Point, between, command, only
 
 NAME = "jurca-faltings"
 STAGE = ("p", "rho", "u", "c", "alpha", "eps", "eps_bar", "delta")
@@ -32,10 +31,6 @@ _ASSUMED = tuple(
         ),
     )
 )
-
-
-def only(point: Point, names: Iterable[str]) -> dict[str, ValueLike]:
-    return {name: point[name] for name in names if name in point}
 
 
 def stage(point: Point) -> Game:

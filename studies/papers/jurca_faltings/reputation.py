@@ -15,7 +15,7 @@ from repgames.games.papers.jurca_faltings_stage import CHEATING
 from repgames.solvers.repeated.best_response import best_response
 from repgames.solvers.repeated.check import check
 from repgames.solvers.repeated.commitment import largest_prior, most_signals
-from repgames.studies.claims import Claim, Finding, Point, command
+from repgames.studies.claims import Claim, Finding, Point, command, only
 from repgames.studies.papers.jurca_faltings import formulas as f
 from repgames.studies.papers.jurca_faltings import points, probes
 from repgames.studies.papers.jurca_faltings.probes import COMMITMENT
@@ -63,7 +63,7 @@ def _count(point: Point) -> Finding:
 
 def _theorem(point: Point) -> Finding:
     _, paper, doubtful = _tests(point)
-    settings = points.only(point, (*points.STAGE, *points.MIXING))
+    settings = only(point, (*points.STAGE, *points.MIXING))
     game, mu = load(_VARIANT, **settings), points.prior(point)
     counts = {
         name: most_signals(game, name, COMMITMENT, ["low 0"])
